@@ -1,0 +1,264 @@
+"""Observed or simulated events on a window of time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .values import UNIT_SECONDS, Floats, Ints, choice, frozen, number, require, seal, stream_names, whole
+
+_PER_EVENT = {"marks": np.float64, "trials": np.int64, "jumps": np.float64, "parents": np.int64}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Events:
+    """Events in time order on the window [start, end]. Build one with `from_streams`, `read_events` or `simulate`.
+
+    Attributes:
+        times: (n,), rising within each trial.
+        streams: (n,), each event's index into `names`.
+        marks: (n,) or (n, D), each event's size.
+        mark_names: a label for each of the D columns of marks.
+        trials: (n,), rising, each event's index into `trial_names`. Trials are independent and share the window.
+        origin: the date at time 0, where the source had dates.
+        unit: the unit of time, such as "days", where it is known.
+        history: earlier events, which excite the window but are not scored.
+        truncated: a simulation reached its cap, and `end` is where it stopped.
+        jumps: (n, M), the factor drawn for each event's jump on each target, under random jump sizes.
+        initial: (M,), the starting intensity, where it was drawn at random.
+        parents: (n,), each event's parent, or −1 for an immigrant, from the cluster method.
+        notes: what a reader should know about how these events were obtained.
+    """
+
+    times: Floats
+    streams: Ints
+    names: tuple[str, ...]
+    start: float
+    end: float
+    _: KW_ONLY
+    marks: Floats | None = None
+    mark_names: tuple[str, ...] = ()
+    trials: Ints | None = None
+    trial_names: tuple[str, ...] = ()
+    origin: np.datetime64 | None = None
+    unit: str | None = None
+    history: Events | None = None
+    truncated: bool = False
+    jumps: Floats | None = None
+    initial: Floats | None = None
+    parents: Ints | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        fields = self.__dict__
+        fields["times"] = frozen(self.times, "times")
+        fields["streams"] = frozen(self.streams, "streams", np.int64)
+        fields["names"] = stream_names(self.names, len(self.names))
+        fields["start"], fields["end"] = number(self.start, "start"), number(self.end, "end")
+        if self.times.ndim != 1 or self.streams.shape != self.times.shape:
+            raise InputError("times and streams must be flat lists of the same length.")
+        for name, dtype in _PER_EVENT.items():
+            if fields[name] is not None:
+                fields[name] = frozen(fields[name], name, dtype)
+                if fields[name].shape[:1] != self.times.shape:
+                    raise InputError(f"{name} has shape {fields[name].shape}, but there are {len(self)} events.")
+        if self.initial is not None:
+            fields["initial"] = frozen(self.initial, "initial")
+        self._check_window()
+        self._check_extras()
+
+    def _check_window(self) -> None:
+        if not 0 < self.end - self.start < np.inf:
+            raise InputError(f"The window runs from {self.start:g} to {self.end:g}. Its end must come after its start.")
+        if not self.names:
+            raise InputError("There are no streams. Give at least one list of times.")
+        if not len(self):
+            return
+        if not (self.times.min() >= self.start and self.times.max() <= self.end):
+            inside = (self.times >= self.start) & (self.times <= self.end)
+            require(inside, self.times, "times", f"inside the window, from {self.start:g} to {self.end:g}")
+        if self.streams.min() < 0 or self.streams.max() >= len(self.names):
+            raise InputError(f"streams must lie between 0 and {len(self.names) - 1}, one for each name.")
+        falls = self.times[1:] < self.times[:-1]
+        if self.trials is not None:
+            steps = np.diff(self.trials)
+            if (steps < 0).any() or self.trials[0] < 0 or self.trials[-1] >= len(self.trial_names):
+                raise InputError("trials must be rising indices into trial_names.")
+            falls &= steps == 0
+        if falls.any():
+            raise InputError("times must be in rising order. Events.from_streams sorts them for you.")
+
+    def _check_extras(self) -> None:
+        count = len(self.names)
+        if self.marks is not None:
+            if self.marks.ndim > 2 or 0 in self.marks.shape[1:]:
+                raise InputError(f"marks has shape {self.marks.shape}. Give one number or one row for each event.")
+            require(np.isfinite(self.marks), self.marks, "marks", "a finite number")
+        if self.jumps is not None and self.jumps.shape != (len(self), count):
+            raise InputError(f"jumps has shape {self.jumps.shape}. Give a factor for each event and each stream.")
+        if self.initial is not None and self.initial.shape != (count,):
+            raise InputError(f"initial has shape {self.initial.shape}. Give one intensity for each stream.")
+        if self.unit is not None:
+            choice(self.unit, "unit", UNIT_SECONDS)
+        past = self.history
+        if past is not None and (past.end > self.start or past.names != self.names or self.trial_count > 1):
+            raise InputError("A history must have the same streams, end by the window's start, and precede one trial.")
+
+    @classmethod
+    def from_streams(
+        cls,
+        streams: Sequence[ArrayLike],
+        end: float,
+        start: float = 0.0,
+        names: Sequence[str] | None = None,
+        marks: Sequence[ArrayLike] | None = None,
+    ) -> Events:
+        """Events from one list of times for each stream, in any order; `marks` has the same layout."""
+        lists = [frozen(times, f"streams[{i}]") for i, times in enumerate(streams)]
+        if not lists or any(times.ndim != 1 for times in lists):
+            raise InputError("Give one flat list of times for each stream, such as [[0.5, 2.0], [1.1]].")
+        start, end = number(start, "start"), number(end, "end")
+        for i, times in enumerate(lists if start < end else []):
+            require((times >= start) & (times <= end), times, f"streams[{i}]", f"in the window, {start:g} to {end:g}")
+        times = np.concatenate(lists)
+        order = np.argsort(times, kind="stable")
+        labels = np.repeat(np.arange(len(lists)), [len(each) for each in lists])
+        sizes = None if marks is None else seal(_joined_marks(marks, lists)[order])
+        return cls(seal(times[order]), seal(labels[order]), stream_names(names, len(lists)), start, end, marks=sizes)
+
+    @classmethod
+    def from_trials(cls, trials: Sequence[Events], names: Sequence[str] | None = None) -> Events:
+        """Independent repeats, with the same streams and window, as one data set that is fitted jointly."""
+        if not trials or len({(each.names, each.start, each.end, each.marks is None) for each in trials}) > 1:
+            raise InputError("Trials must share their streams and their window, and all have marks or none.")
+        if any(each.trial_count > 1 or each.history is not None for each in trials):
+            raise InputError("Each trial must be a single run with no history.")
+        joined: dict[str, Any] = {
+            name: np.concatenate([getattr(each, name) for each in trials])
+            for name in ("times", "streams", "marks", "jumps")
+            if getattr(trials[0], name) is not None
+        }
+        return replace(
+            trials[0],
+            **joined,
+            trials=np.repeat(np.arange(len(trials)), [len(each) for each in trials]),
+            trial_names=tuple(names or (f"Trial {k + 1}" for k in range(len(trials)))),
+            parents=None,
+            truncated=any(each.truncated for each in trials),
+        )
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __repr__(self) -> str:
+        return f"Events({len(self):,} events, streams {list(self.names)}, window {self.start:g} to {self.end:g})"
+
+    def by_stream(self) -> list[Floats]:
+        """The times of each stream."""
+        return [self.times[self.streams == i] for i in range(len(self.names))]
+
+    @cached_property
+    def counts(self) -> Ints:
+        """(M,), the number of events in each stream."""
+        return seal(np.bincount(self.streams, minlength=len(self.names)))
+
+    @property
+    def trial_count(self) -> int:
+        """The number of independent runs: 1 unless there are trials."""
+        return max(1, len(self.trial_names))
+
+    @property
+    def exposure(self) -> float:
+        """The time observed, over all trials."""
+        return (self.end - self.start) * self.trial_count
+
+    @property
+    def beginning(self) -> float:
+        """Where the record begins: the start of the history, if there is one."""
+        return self.start if self.history is None else self.history.start
+
+    @cached_property
+    def ties(self) -> int:
+        """The number of events that have the same time as the one before."""
+        return int(np.count_nonzero(self._gaps() == 0))
+
+    @cached_property
+    def resolution(self) -> float:
+        """The smallest gap between distinct times, an upper bound on the clock's tick."""
+        gaps = self._gaps()
+        return float(gaps.min(where=gaps > 0, initial=self.end - self.start))
+
+    @cached_property
+    def generations(self) -> Ints | None:
+        """(n,), 0 for immigrants, 1 for their children and so on, where `parents` is known."""
+        if self.parents is None:
+            return None
+        depth, above = (self.parents >= 0).astype(np.int64), self.parents.copy()
+        while (open_ := np.flatnonzero(above >= 0)).size:
+            depth[open_] += depth[above[open_]]
+            above[open_] = above[above[open_]]
+        return seal(depth)
+
+    def _gaps(self) -> Floats:
+        gaps = np.diff(self.times)
+        return gaps if self.trials is None else gaps[np.diff(self.trials) == 0]
+
+    def _subset(self, rows: slice, **changes: Any) -> Events:
+        kept: dict[str, Any] = {
+            name: getattr(self, name)[rows]
+            for name in ("times", "streams", "marks", "jumps")
+            if getattr(self, name) is not None
+        }
+        return replace(self, **kept, trials=None, trial_names=(), parents=None, **changes)
+
+    def trial(self, index: int) -> Events:
+        """One trial on its own."""
+        index = whole(index, "trial", 0, self.trial_count - 1)
+        if self.trials is None:
+            return self
+        return self._subset(slice(*np.searchsorted(self.trials, [index, index + 1])))
+
+    def window(self, start: float, end: float) -> Events:
+        """The part after `start` and up to `end`; what came before it becomes its history."""
+        start, end = number(start, "start"), number(end, "end")
+        if not self.start <= start < end <= self.end:
+            raise InputError(
+                f"The part {start:g} to {end:g} must lie inside the window, {self.start:g} to {self.end:g}."
+            )
+        if self.trial_count > 1:
+            raise InputError("These events have several trials. Pick one first, with events.trial(k).")
+        low, high = np.searchsorted(self.times, [start, end], side="right")
+        cut = self.truncated and end == self.end
+        if start == self.start:
+            return self._subset(slice(0, high), end=end, truncated=cut)
+        past = self._subset(slice(0, low), end=start, truncated=False).with_history_inside()
+        return self._subset(slice(low, high), start=start, end=end, history=past, truncated=cut)
+
+    def with_history_inside(self) -> Events:
+        """The same record with its window stretched back over the history."""
+        past = self.history
+        if past is None:
+            return self
+        joined: dict[str, Any] = {
+            name: seal(np.concatenate([getattr(past, name), getattr(self, name)]))
+            if getattr(self, name) is not None and getattr(past, name) is not None
+            else None
+            for name in ("times", "streams", "marks", "jumps")
+        }
+        return replace(self, **joined, start=past.start, history=None, parents=None, trials=None, trial_names=())
+
+
+def _joined_marks(marks: Sequence[ArrayLike], times: list[Floats]) -> Floats:
+    lists = [frozen(each, f"marks[{i}]") for i, each in enumerate(marks)]
+    if [each.shape[:1] for each in lists] != [each.shape for each in times]:
+        raise InputError("marks must have one list for each stream, with one mark for each of its times.")
+    filled = [each for each in lists if len(each)] or lists[:1]
+    if len({each.shape[1:] for each in filled}) > 1:
+        raise InputError("Every mark must have the same number of entries.")
+    return np.concatenate(filled)

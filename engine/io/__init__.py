@@ -1,0 +1,1 @@
+"""Files and links: events and models on their way in and out."""

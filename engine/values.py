@@ -1,0 +1,118 @@
+"""Turn what callers pass into checked, read-only values."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+UNIT_SECONDS = {
+    "nanoseconds": 1e-9,
+    "microseconds": 1e-6,
+    "milliseconds": 1e-3,
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3600.0,
+    "days": 86400.0,
+    "weeks": 604800.0,
+    "years": 31557600.0,
+}
+
+
+def seal(array: NDArray[Any]) -> NDArray[Any]:
+    """Make an array that nobody else holds read-only, so that `frozen` need not copy it."""
+    array.flags.writeable = False
+    return array
+
+
+def frozen(value: Any, name: str, dtype: type = np.float64) -> NDArray[Any]:
+    """A contiguous read-only array, copied unless it is one already."""
+    if isinstance(value, np.ndarray):
+        if value.dtype == dtype and value.flags.c_contiguous and not value.flags.writeable:
+            return value
+        if value.dtype.kind in "cmM":
+            raise InputError(f"{name} must hold plain real numbers, not {value.dtype}. Convert it first.")
+    try:
+        return seal(np.array(value, dtype=dtype, order="C"))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold numbers only, in rows of equal length; got {brief(value)}.") from None
+
+
+def brief(value: Any) -> str:
+    """A value as it is quoted in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "…"
+
+
+def require(ok: Any, array: NDArray[Any], name: str, rule: str) -> None:
+    """Raise for the first entry of `array` where `ok` is false, naming that entry."""
+    if not np.all(ok):
+        index = tuple(int(i) for i in np.argwhere(~np.asarray(ok))[0])
+        entry = f"{name}[{', '.join(map(str, index))}]" if index else name
+        raise InputError(f"{entry} is {array[index]:g}, but it must be {rule}.")
+
+
+def non_negative(value: Any, name: str) -> Floats:
+    """A read-only array of finite numbers, none below zero."""
+    array = frozen(value, name)
+    require(np.isfinite(array) & (array >= 0), array, name, "a finite number, zero or more")
+    return array
+
+
+def number(value: Any, name: str) -> float:
+    """One finite number."""
+    try:
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = np.nan
+    if not np.isfinite(result):
+        raise InputError(f"{name} is {brief(value)}, but it must be one finite number.")
+    return result
+
+
+def positive(value: Any, name: str) -> float:
+    """One finite number above zero."""
+    result = number(value, name)
+    if result <= 0:
+        raise InputError(f"{name} is {result:g}, but it must be above zero.")
+    return result
+
+
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    """One whole number from `low` to `high`."""
+    integral = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not integral or not low <= value <= high:
+        raise InputError(f"{name} is {brief(value)}, but it must be a whole number from {low:,} to {high:,}.")
+    return int(value)
+
+
+def choice(value: Any, name: str, options: Iterable[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} is {brief(value)}, but it must be one of {', '.join(map(repr, options))}.")
+    return value
+
+
+def stream_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...]:
+    """One distinct, non-empty name for each stream; "Stream 1", "Stream 2"… by default."""
+    if names is None:
+        return tuple(f"Stream {i + 1}" for i in range(count))
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"names is {brief(names)}, but it must be a list with one name for each stream.")
+    result = tuple(str(name) for name in names)
+    if len(result) != count:
+        raise InputError(f"names has {len(result)} entries for {count} streams. Give one name for each stream.")
+    for i, name in enumerate(result):
+        if not name.strip() or name.encode(errors="ignore").decode() != name:
+            raise InputError(f"names[{i}] is empty or not readable text. Give every stream a name.")
+    if len(set(result)) < count:
+        twice = next(name for name in result if result.count(name) > 1)
+        raise InputError(f"Two streams are named {brief(twice)}. Give each stream its own name.")
+    return result
