@@ -1,0 +1,223 @@
+"""Follow a Recipe, and account for every row on the way."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ... import limits
+from ...errors import InputError
+from ...events import Events
+from ...values import Flags, Floats, Ints, brief, seal
+from .dates import Instants
+from .labels import Labels, check_code_page, label_key, natural, read_labels
+from .numbers import read_numbers
+from .problems import Dropped, counted
+from .recipe import COMPARISONS, Filter, Recipe
+from .saved import Saved, find_saved, restore, saved_codes
+from .table import Table, as_text, is_blank
+from .ties import clock_tick, event_order, repeats, spread
+from .timeline import Timeline, place, read_times, readable
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Events, and how they came from the file.
+
+    Attributes:
+        dropped: the rows left out, by reason.
+        ties: events at the same time as the one before, counted before any merging or spreading.
+        stream_ties: those of them that are in the same stream too, which merging removes.
+        notes: what was assumed, in plain words. `events.notes` has these and a line for each of `dropped`.
+    """
+
+    events: Events
+    dropped: tuple[Dropped, ...]
+    ties: int
+    stream_ties: int
+    notes: tuple[str, ...]
+
+
+class _Ledger:
+    """Which rows are still in, and why the others are not."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.kept, self.dropped = table, np.ones(len(table), bool), list(table.dropped)
+
+    def drop(self, rows: Flags, reason: str, unreadable: bool = True, column: str | None = None) -> None:
+        gone = np.flatnonzero(rows & self.kept)
+        if len(gone):
+            cell = as_text(self.table[column][gone[0] : gone[0] + 1])[0].as_py() if column else ""
+            self.dropped.append(
+                Dropped(reason, self.table.lines[gone], unreadable, cell and brief(cell), self.table.row_word)
+            )
+            self.kept[gone] = False
+        if not self.kept.any():
+            causes = " ".join(map(str, self.dropped))
+            raise InputError(f"No events are left. {causes} Check the columns, the filters and the window.")
+
+    def numbers(self, column: str) -> Floats:
+        values = read_numbers(self.table, column)
+        self.drop(np.isnan(values), f"with no number in {brief(column)}", column=column)
+        return values
+
+
+def build(table: Table, recipe: Recipe) -> Reading:
+    """The events that a recipe finds in a table."""
+    saved = find_saved(table)
+    if saved and recipe == saved.recipe:
+        events = restore(table, saved)
+        if table.dropped:
+            events = replace(events, notes=(*events.notes, *map(str, table.dropped)))
+        same = repeats(events.times, events.trials, events.streams)
+        return Reading(events, table.dropped, events.ties, int(same.sum()), events.notes)
+    columns, notes = [table.name(column) for column in recipe.time], list(table.notes)
+    stacked = None
+    if recipe.layout == "wide":
+        check_code_page(table, tuple(columns))
+        table, columns, stacked = _stack(table, columns, recipe)
+    ledger = _Ledger(table)
+    raw = read_times(table, columns, recipe)
+    where = "" if stacked else f" in {' and '.join(map(brief, columns))}"
+    ledger.drop(~readable(raw), f"with no readable time{where}", column=columns[0])
+    trials = _trials(ledger, recipe)
+    for rule in recipe.where:
+        ledger.drop(
+            ~_passes(ledger, rule), f"outside the filter {replace(rule, column=table.name(rule.column))}", False
+        )
+    streams = stacked or _streams(ledger, recipe, saved)
+    if len(streams.names) > limits.FILE_STREAMS:
+        raise InputError(
+            f"That makes {len(streams.names):,} streams, and the limit is {limits.FILE_STREAMS}. "
+            "Choose another stream column or none, filter the rows, or cut a column of numbers into ranges."
+        )
+    mark_names = tuple(map(table.name, recipe.mark))
+    sizes = [ledger.numbers(name) for name in mark_names]
+    line = place(raw, ledger.kept, recipe)
+    if trials and isinstance(raw, Instants) and raw.dated:
+        notes.append("The trials share one calendar window. To lay them side by side, time each from its own start.")
+    del raw
+    ledger.drop((line.times < line.start) | (line.times > line.end), "outside the window", False, columns[0])
+    notes += [*line.notes, *streams.notes, *(trials.notes if trials else ())]
+    if saved:
+        line = replace(line, origin=saved.origin if recipe.unit == saved.recipe.unit else None)
+        notes.append("The export was read with other choices, so its history and simulation details are not used.")
+    rows = np.flatnonzero(ledger.kept)
+    arrays: dict[str, Any] = {
+        "times": line.times[rows],
+        "streams": streams.codes[rows],
+        "marks": np.column_stack([each[rows] for each in sizes]) if sizes else None,
+        "trials": trials.codes[rows] if trials else None,
+    }
+    ties, stream_ties = _settle(arrays, rows, ledger, line, recipe.ties, notes)
+    if len(sizes) == 1:
+        arrays["marks"] = np.ravel(arrays["marks"])
+    arrays = {name: seal(values) for name, values in arrays.items() if values is not None}
+    events = Events(
+        **arrays,
+        names=streams.names,
+        start=line.start,
+        end=line.end,
+        mark_names=mark_names,
+        trial_names=trials.names if trials else (),
+        origin=line.origin,
+        unit=line.unit,
+        notes=(*notes, *map(str, ledger.dropped)),
+    )
+    return Reading(events, tuple(ledger.dropped), ties, stream_ties, tuple(notes))
+
+
+def _stack(table: Table, columns: list[str], recipe: Recipe) -> tuple[Table, list[str], Labels]:
+    """One column for each stream as one long column, beside the columns that the recipe still needs."""
+    names = sorted(set(columns), key=natural)
+    rows = [np.flatnonzero(~is_blank(table[name])) for name in names]
+    every = np.concatenate(rows)
+    others = sorted(
+        {table.name(each) for each in (recipe.trial, *(r.column for r in recipe.where)) if each is not None}
+    )
+    parts = [part for name, at in zip(names, rows, strict=True) for part in as_text(table[name].take(at)).chunks]
+    title = "time"
+    while title in others:
+        title += "s"
+    cells = (*(table[name].take(every) for name in others), pa.chunked_array(parts, pa.string()))
+    long = replace(table, columns=(*others, title), cells=cells, lines=table.lines[every])
+    return long, [title], Labels(np.repeat(np.arange(len(names)), [len(at) for at in rows]), tuple(names))
+
+
+def _passes(ledger: _Ledger, rule: Filter) -> Flags:
+    table = ledger.table
+    if rule.operator in COMPARISONS:
+        return COMPARISONS[rule.operator](ledger.numbers(table.name(rule.column)), rule.value)
+    labels, wanted = read_labels(table, rule.column), set(map(label_key, rule.value))
+    check_code_page(table, rule.value)
+    among = np.array([label_key(name) in wanted for name in (*labels.names, "")])[labels.codes]
+    return among if rule.operator == "in" else ~among
+
+
+def _labelled(ledger: _Ledger, column: Any, role: str) -> Labels:
+    labels = read_labels(ledger.table, column)
+    ledger.drop(labels.codes < 0, f"with no {role} in {brief(ledger.table.name(column))}")
+    return labels
+
+
+def _trials(ledger: _Ledger, recipe: Recipe) -> Labels | None:
+    """A trial stays, as time observed, when filters on other columns leave it no events."""
+    if recipe.trial is None:
+        return None
+    table, labels = ledger.table, _labelled(ledger, recipe.trial, "trial")
+    own = [_passes(ledger, rule) for rule in recipe.where if table.name(rule.column) == table.name(recipe.trial)]
+    labels = labels.within(np.logical_and.reduce([ledger.kept, *own]))
+    check_code_page(table, labels.names)
+    return labels
+
+
+def _streams(ledger: _Ledger, recipe: Recipe, saved: Saved | None) -> Labels:
+    table = ledger.table
+    if recipe.stream is None:
+        return Labels(np.zeros(len(table), np.int64), ("Events",))
+    column = table.name(recipe.stream)
+    if recipe.bins:
+        edges = [repr(edge).removesuffix(".0") for edge in recipe.bins]
+        between = (f"{low} < {column} ≤ {high}" for low, high in pairwise(edges))
+        names = (f"{column} ≤ {edges[0]}", *between, f"{column} > {edges[-1]}")
+        return Labels(np.searchsorted(recipe.bins, ledger.numbers(column)), names)
+    if saved and column == saved.recipe.stream:
+        labels = Labels(saved_codes(table, column, saved.names), saved.names)
+        ledger.drop(labels.codes < 0, "with a stream that the export does not list", column=column)
+        return labels.within(ledger.kept) if recipe.where else labels
+    labels = _labelled(ledger, column, "stream").within(ledger.kept)
+    check_code_page(table, labels.names)
+    return labels
+
+
+def _settle(
+    arrays: dict[str, Any], rows: Ints, ledger: _Ledger, line: Timeline, ties: str, notes: list[str]
+) -> tuple[int, int]:
+    """Sort `arrays` in place of the old ones, treat their ties, and count those: in all, and within a stream."""
+
+    def select(which: Any) -> None:
+        arrays.update({name: values[which] for name, values in arrays.items() if values is not None})
+
+    order = event_order(**arrays)
+    select(order)
+    same = repeats(arrays["times"], arrays["trials"])
+    twins = same & repeats(arrays["streams"])
+    count = int(same.sum())
+    told = f"Ties: {counted(count, 'event')} at the same time as the one before."
+    if count and ties == "spread":
+        tick = line.tick or clock_tick(arrays["times"])
+        arrays["times"] = spread(arrays["times"], same, tick, line.start, line.end)
+        select(event_order(**arrays))
+        notes.append(f"{told} Tied events were spread within the clock's step of {tick:.3g} {line.unit or 'units'}.")
+    elif twins.any() and ties == "merge":
+        merged, gone = np.roll(twins, -1), np.zeros(len(ledger.kept), bool)
+        gone[rows[order[merged]]] = True
+        ledger.drop(gone, "merged with a tie in the same stream", False)
+        select(~merged)
+        largest = "" if arrays["marks"] is None else ", keeping the largest mark"
+        notes.append(f"{told} Ties within a stream were merged{largest}.")
+    elif count:
+        notes.append(f"{told} They were kept, and do not excite each other.")
+    return count, int(twins.sum())

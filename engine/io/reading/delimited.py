@@ -1,0 +1,210 @@
+"""CSV, TSV and other text with one row on each line."""
+
+import csv
+import io
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from ...errors import InputError
+from ...values import Ints, choice
+from .header import TOP_ROWS, Row, cell_kind, find_header
+from .numbers import looks_numeric
+from .problems import AmbiguityError, Dropped, check_shape, listed
+from .table import Cells, Table, flags, make_table, text_cells
+
+DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces", "": "none: one column"}
+_NO_DELIMITER = "\x1f"
+_HEAD_BYTES = 2**20
+
+
+def read_text(data: bytes, delimiter: str | None, header: Any, found: dict[str, Any]) -> Table:
+    """The table in UTF-8 text."""
+    if declared := re.match(rb'"?sep=([\t;|,])"?[\t;|,]*\n', data):
+        data, delimiter = data[declared.end() - 1 :], declared[1].decode() if delimiter is None else delimiter
+    if delimiter is None and b"\n" not in data.strip():
+        data = _unfold(data)
+    check_shape(data.count(b"\n") - 1, 1)
+    delimiter = _sniff(data) if delimiter is None else choice(delimiter, "delimiter", DELIMITERS)
+    data = _squeeze(data, delimiter)
+    rows = _top_rows(data, delimiter)
+    names, first, notes = find_header(rows, header)
+    body = [cells for line, cells in rows if line >= first and any(cells)]
+    width = Counter(map(len, body)).most_common(1)[0][0] if body else 1
+    labels = _names(names[1], body, width, delimiter) if names else []
+    width = max(width, len(labels))
+    check_shape(data.count(b"\n") - first, width)
+    offset = 0
+    for _ in range(first - 1):
+        offset = data.find(b"\n", offset) + 1 or len(data)
+    cells, lines, too_long, remarks = _parse(data, offset, first, delimiter, width)
+    found["notes"] = (*found.get("notes", ()), *notes, *remarks)
+    found["dropped"] = (Dropped(f"with more than the table's {width} fields", too_long),) if len(too_long) else ()
+    labels += [""] * (width - len(labels))
+    return make_table(
+        labels, cells, lines, format="text", header=names[0] if names else 0, delimiter=delimiter, **found
+    )
+
+
+def _names(names: list[str], body: list[list[str]], width: int, delimiter: str) -> list[str]:
+    """The header's cells, less a comment sign, and shifted where R left its row numbers without a name."""
+    if names[0].startswith("#") and (delimiter == " " or names[0] != "#"):
+        names = [names[0].lstrip("# "), *names[1:]][int(names[0] == "#") :]
+    if len(names) == width - 1 and [row[0] for row in body[:3]] == ["1", "2", "3"] and body[0][-1]:
+        return ["", *names]
+    return list(names)
+
+
+def _unfold(data: bytes) -> bytes:
+    """A single line of numbers as one number on each line."""
+    cells = re.split(rb"[,;]?\s+|;" if re.search(rb"[\s;]", data.strip()) else b",", data.strip(b" \t\n,;"))
+    return b"\n".join(cells) if all(looks_numeric(cell.decode()) for cell in cells[:100]) else data
+
+
+def _squeeze(data: bytes, delimiter: str) -> bytes:
+    """Remove the padding between fields that would be taken for more fields, or would hide an opening quote."""
+    if delimiter == " ":
+        data = data.replace(b"\t", b" ")
+        while b"  " in data:
+            data = data.replace(b"  ", b" ")
+        return data.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
+    mark = delimiter.encode()
+    if mark and b'"' in data and mark + b' "' in data:
+        return re.sub(re.escape(mark) + rb' (?="[^"])', mark, data)
+    return data
+
+
+def _top_rows(data: bytes, delimiter: str) -> list[Row]:
+    text = data[:_HEAD_BYTES].decode(errors="ignore")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter or _NO_DELIMITER)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            if any(cells):
+                rows.append((line, [cell.strip() for cell in cells]))
+            line = reader.line_num + 1
+            if len(rows) == TOP_ROWS:
+                break
+    except csv.Error:
+        raise InputError(
+            f"A field from line {line} on runs past {csv.field_size_limit():,} characters. "
+            "Close its quotation mark, or put each event on its own line."
+        ) from None
+    return rows
+
+
+def _sniff(data: bytes) -> str:
+    """The delimiter that gives a header as wide as the rows, and then the most text that reads as numbers or dates."""
+    head = b"\n".join(data[:100_000].lstrip(b"\n").split(b"\n", 120)[:120])
+    scores, tables = {}, {}
+    for delimiter in DELIMITERS:
+        if delimiter.encode() not in head:
+            continue
+        rows = [cells for _, cells in _top_rows(_squeeze(head, delimiter), delimiter)]
+        sizes = [sum(map(_value_size, cells[:50])) for cells in rows]
+        body = tables[delimiter] = [cells for cells, size in zip(rows, sizes, strict=True) if size]
+        if not body or (delimiter and max(map(len, body)) == 1):
+            continue
+        usual = Counter(map(len, body)).most_common(1)[0][0]
+        widths = {usual, *map(len, body[:1])} - ({1} if delimiter else set())
+        middle = rows.index(body[len(body) // 2])
+        named = any(len(cells) in widths and not size for cells, size in zip(rows[:middle], sizes, strict=False))
+        if widths and sum(sizes):
+            scores[delimiter] = named, sum(sizes) * (0.4 if delimiter == " " else 1)
+    most = max((size for _, size in scores.values()), default=0)
+    best = max((mark for mark in scores if scores[mark][1] > most / 6), key=scores.__getitem__, default=None)
+    if best is None:
+        return next((mark for mark in "\t;|," if mark.encode() in head), "")
+    if best == "" and "," in scores:
+        return _comma_or_decimal(tables[","], named=scores[""][0])
+    return best
+
+
+def _value_size(cell: str) -> int:
+    """The length of a number or a date. A space inside a number more likely parts two columns."""
+    kind = cell_kind(cell)
+    return len(cell) if kind and not (kind == "number" and " " in cell) else 0
+
+
+def _comma_or_decimal(rows: list[list[str]], named: bool) -> str:
+    """Settle lines such as 21,30, which hold two whole numbers or one with a decimal comma."""
+    pairs = [cells for cells in rows if len(cells) == 2 and all(re.fullmatch(r"-?\d{1,19}", cell) for cell in cells)]
+    if 2 * len(pairs) < len(rows):
+        whole_cells = [",".join(cells) for cells in rows]
+        return "" if named or all(cell_kind(cell) in ("date", "clock") for cell in whole_cells) else ","
+    joined, second = np.array([[float(f"{a}.{b.lstrip('-')}"), float(b)] for a, b in pairs]).T
+    rising = [bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()) for values in (joined, second)]
+    if named:
+        return "," if rising == [False, True] else ""
+    if rising == [True, False] and len(set(second)) > len(pairs) / 2 and len({a for a, _ in pairs}) > len(pairs) / 10:
+        raise AmbiguityError(
+            f"Lines such as {','.join(pairs[0])!r} could hold two columns, or one number with a decimal comma.",
+            "delimiter",
+            {",": "two columns", "": "one column with decimal commas"},
+        )
+    return ","
+
+
+def _parse(
+    data: bytes, offset: int, first: int, delimiter: str, width: int
+) -> tuple[list[Cells], Ints, Ints, tuple[str, ...]]:
+    """The columns, each row's line, the lines with too many fields, and notes. Short rows are padded."""
+    if not data[offset : offset + _HEAD_BYTES].strip():
+        return [text_cells([])] * width, np.zeros(0, np.int64), np.zeros(0, np.int64), ()
+    places: list[int] = []
+    texts: list[str] = []
+
+    def set_aside(row: Any) -> str:
+        places.append(row.number - 1)
+        texts.append(row.text)
+        return "skip"
+
+    names, mark = [str(j) for j in range(width)], delimiter or _NO_DELIMITER
+    try:
+        columns = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[offset:]),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * _HEAD_BYTES),
+            pyarrow.csv.ParseOptions(delimiter=mark, newlines_in_values=True, ignore_empty_lines=False,
+                                     invalid_row_handler=set_aside),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        ).columns  # fmt: skip
+        ragged = [next(csv.reader([text], delimiter=mark), []) for text in texts]
+    except (pa.ArrowInvalid, csv.Error):
+        raise InputError("The rows cannot be told apart. Look for a quotation mark that is never closed.") from None
+    count = len(columns[0]) + len(places)
+    too_long = np.zeros(count, bool)
+    if places:
+        regular = np.ones(count, bool)
+        regular[places] = False
+        order = np.argsort(np.r_[np.flatnonzero(regular), places], kind="stable")
+        too_long[places] = [any(map(str.strip, cells[width:])) for cells in ragged]
+        for j, column in enumerate(columns):
+            extra = pa.array([cells[j] if j < len(cells) else "" for cells in ragged], pa.string())
+            columns[j] = pa.chunked_array([*column.chunks, extra], pa.string()).take(order)
+    lines, notes = first + np.arange(count), tuple[str, ...]()
+    if data.count(b"\n", offset) + (not data.endswith(b"\n")) > count:
+        breaks = sum(pc.count_substring(column, "\n").to_numpy() for column in columns) + np.zeros(count, np.int64)
+        breaks[places] = [text.count("\n") for text in texts]
+        lines += np.cumsum(breaks) - breaks
+        _check_quotes(columns, lines, mark)
+        notes = (f"Quoted text runs over several lines, from {listed(lines[breaks > 0])}.",)
+    if too_long.any():
+        columns = [column.filter(pa.array(~too_long)) for column in columns]
+    return columns, lines[~too_long], lines[too_long], notes
+
+
+def _check_quotes(columns: list[Cells], lines: Ints, delimiter: str) -> None:
+    """Refuse a stray quotation mark that has swallowed the rows below it."""
+    whole_row = rf"\n([^\n]*\x{{{ord(delimiter):x}}}){{{len(columns) - 1}}}" if len(columns) > 1 else r"\n\d"
+    for column in columns:
+        swallowed = flags(pc.match_substring_regex(column, whole_row))
+        if swallowed.any():
+            raise InputError(
+                f"A quotation mark on line {lines[np.argmax(swallowed)]} is not closed, and hides the rows below it. "
+                "Close it or remove it."
+            )

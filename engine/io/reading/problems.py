@@ -1,0 +1,85 @@
+"""What the reader says when a file is ambiguous, too large, or has rows that it leaves out."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from ... import limits
+from ...errors import InputError
+from ...values import Ints, brief
+
+
+class AmbiguityError(InputError):
+    """The file can be read in several ways. Pass `option` with one of the keys of `choices`, which have labels."""
+
+    def __init__(self, cause: str, option: str, choices: Mapping[Any, str]) -> None:
+        self.cause, self.option, self.choices = cause, option, dict(choices)
+        remedies = " or ".join(f"{option}={value!r} ({label})" for value, label in self.choices.items())
+        super().__init__(f"{cause} Choose {remedies}.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cause, self.option, self.choices)
+
+
+class DroppedRowsWarning(UserWarning):
+    """Some rows of a file could not be read, and were left out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dropped:
+    """Rows left out for one reason. `unreadable` is false where a filter, the window or merging asked for it."""
+
+    reason: str
+    lines: Ints
+    unreadable: bool = True
+    example: str = ""
+    row_word: str = "line"
+
+    @property
+    def count(self) -> int:
+        return len(self.lines)
+
+    def __str__(self) -> str:
+        example = f", such as {self.example}" if self.example else ""
+        return f"Left out {counted(self.count, 'row')} {self.reason}{example} ({listed(self.lines, self.row_word)})."
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 row", "2 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(lines: Any, word: str = "line") -> str:
+    """The first few line numbers, in words."""
+    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+    return f"{word}{'' if len(lines) == 1 else 's'} {', '.join(map(str, lines[:5]))}{more}"
+
+
+def check_bytes(size: int, limit: int, what: str) -> None:
+    """Refuse `what` if it takes more than `limit` bytes."""
+    if size > limit:
+        raise InputError(
+            f"{what} more than the limit of {limit / 2**20:,.0f} MB. Save only the rows and columns you need, as CSV."
+        )
+
+
+def check_shape(rows: int, columns: int, cells: int | None = None) -> None:
+    """Refuse a table with too many rows, columns or cells."""
+    sizes = (rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns")
+    for size, limit, noun in (*sizes, (rows * columns, cells or limits.CELLS, "cells")):
+        if size > limit:
+            raise InputError(
+                f"The table spans {size:,} {noun}, and the limit is {limit:,}. Keep only the rows and columns you need."
+            )
+
+
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on a broken file, a Rust panic included, into an InputError."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(f"The {what} is damaged or locked ({brief(str(error))}). Save it again, or as CSV.") from None

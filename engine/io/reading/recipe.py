@@ -1,0 +1,123 @@
+"""Every choice that turns a Table into Events."""
+
+import operator
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...values import UNIT_SECONDS, brief, choice, number
+from .table import Column
+
+COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+OPERATORS = ("in", "not in", *COMPARISONS)
+EPOCH_UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds")
+TIES = ("keep", "merge", "spread")
+_SIGNS = {"=": "in", "==": "in", "!=": "not in", "≤": "<=", "≥": ">="}
+_SHORT = {"nanoseconds": "ns", "microseconds": "us µs μs usec", "milliseconds": "ms msec millis"}
+_SHORT |= {"seconds": "s sec secs", "minutes": "min mins", "hours": "h hr hrs", "days": "d", "years": "y yr yrs"}
+UNIT_NAMES = {name: unit for unit in UNIT_SECONDS for name in (unit, unit[:-1], *_SHORT.get(unit, "wk").split())}
+
+
+def unit_name(unit: Any, name: str = "unit") -> str:
+    """The long form of a unit of time such as "min"."""
+    return UNIT_NAMES.get(str(unit).strip().lower()) or choice(unit, name, UNIT_SECONDS)
+
+
+def several(value: Any) -> tuple[Any, ...]:
+    """None or False as no values, one value as one, and a list as its entries."""
+    if value is None or value is False:
+        return ()
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else (value,)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Keep the rows whose `column` is "in" or "not in" some values, or "<", "<=", ">" or ">=" one number."""
+
+    column: Column
+    operator: str
+    value: Any
+
+    def __post_init__(self) -> None:
+        sign = choice(_SIGNS.get(str(self.operator), self.operator), "A filter's operator", OPERATORS)
+        if sign in COMPARISONS:
+            value: Any = number(self.value, f"The filter's value for {brief(self.column)}")
+        else:
+            value = tuple(map(str, (False,) if self.value is False else several(self.value)))
+        self.__dict__.update(operator=sign, value=value)
+
+    def __str__(self) -> str:
+        value = f"{self.value:.15g}" if self.operator in COMPARISONS else f"({', '.join(self.value)})"
+        return f"{self.column} {self.operator} {value}"
+
+
+def _filter(rule: Any) -> Filter:
+    if isinstance(rule, Filter):
+        return rule
+    if isinstance(rule, tuple | list) and len(rule) == 3:
+        return Filter(*rule)
+    raise InputError(f"where holds {brief(rule)}. Give filters such as {{'type': [4, 5], 'mag': '>= 5'}}.")
+
+
+def _entry(column: Column, rule: Any) -> Filter:
+    signed = re.fullmatch(r"\s*(<=|>=|!=|==|[<>≤≥])\s*([-+.\d].*)", rule) if isinstance(rule, str) else None
+    return Filter(column, *signed.groups()) if signed else Filter(column, "in", rule)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to read a Table. `propose` makes one; it is hashable, and `dataclasses.replace` corrects it.
+
+    Attributes:
+        layout: "long", with one event in each row, or "wide", with one column of times for each stream.
+        time: long: one column, a date and a time of day, or year, month, day… up to second. Wide: the streams.
+        stream: the column that names each row's stream, or None for one stream.
+        bins: cut the numbers in `stream` into ranges at these values; each range includes its upper end.
+        mark: no column, one, or several for vector marks. Rows without them are left out.
+        trial: the column that names each row's trial.
+        unit: labels plain numbers, and scales dates. None picks one for dates from their span.
+        epoch: the unit in which numbers count from 1970, or None where they are plain times.
+        where: the filters that every row must pass.
+        start, end: the window, as numbers or dates. None takes the first or the last event.
+        ties: "keep", "merge" within a stream, or "spread" within the clock's resolution.
+        day_first: how to read 03/04/2021. None asks the data, and raises AmbiguityError if it does not tell.
+    """
+
+    time: tuple[Column, ...]
+    layout: str = "long"
+    stream: Column | None = None
+    bins: tuple[float, ...] = ()
+    mark: tuple[Column, ...] = ()
+    trial: Column | None = None
+    unit: str | None = None
+    epoch: str | None = None
+    where: tuple[Filter, ...] = ()
+    start: Any = None
+    end: Any = None
+    ties: str = "keep"
+    day_first: bool | None = None
+
+    def __post_init__(self) -> None:
+        fields, rules = self.__dict__, self.where
+        fields.update({name: None for name in ("stream", "trial", "epoch") if fields[name] is False})
+        fields["time"], fields["mark"] = several(self.time), several(self.mark)
+        fields["bins"] = tuple(sorted({number(edge, "Each of bins") for edge in several(self.bins)}))
+        entries = (_entry(*item) for item in rules.items()) if isinstance(rules, Mapping) else several(rules)
+        fields["where"] = tuple(map(_filter, entries))
+        fields["unit"] = None if self.unit is None else unit_name(self.unit)
+        if self.epoch is not None:
+            fields["epoch"] = choice(unit_name(self.epoch, "epoch"), "epoch", EPOCH_UNITS)
+        choice(self.layout, "layout", ("long", "wide"))
+        choice(self.ties, "ties", TIES)
+        if not isinstance(self.day_first, bool | np.bool_ | None):
+            raise InputError(f"day_first is {brief(self.day_first)}, but it must be True, False or None.")
+        if not self.time or (self.layout == "long" and len(self.time) > 6):
+            raise InputError("Choose the column of times, a date and a time of day, or year to second in order.")
+        if self.bins and self.stream is None:
+            raise InputError("bins needs a column of numbers to cut. Name it as the stream.")
+        if self.layout == "wide" and (self.stream is not None or self.mark):
+            raise InputError("With one column for each stream there is no stream or mark column. Use layout='long'.")

@@ -1,0 +1,140 @@
+"""The events export: a plain CSV whose last column is named for the format, with JSON in its first cell."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...errors import InputError
+from ...events import Events
+from ...values import Floats, Ints, stream_names
+from .numbers import read_numbers
+from .recipe import Recipe
+from .table import Table, as_text, distinct, escape, flags, is_blank, tidy
+
+VERSION = 1
+FORMAT_COLUMN = "hawkes_events_v{}"
+_REMEDY = "Export the events again, or delete the last column to read the file as a plain table."
+
+
+def cell_labels(names: Any) -> list[str]:
+    """How names are written in cells: on one line, distinct, and never as a formula."""
+    return [escape(name) for name in distinct(names, "Unnamed")]
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What an export says about itself, and the recipe that reads it whole."""
+
+    facts: dict[str, Any]
+    names: tuple[str, ...]
+    origin: np.datetime64 | None
+    recipe: Recipe
+
+
+def find_saved(table: Table) -> Saved | None:
+    """The description inside an events export, or None for any other table."""
+    pattern = FORMAT_COLUMN.format(r"(\d{1,9})")
+    found = next(filter(None, (re.fullmatch(pattern, name.lower()) for name in table.columns)), None)
+    if found is None:
+        return None
+    if int(found[1]) > VERSION:
+        raise InputError(
+            f"This events file has format version {found[1]}, and this Hawkes Explorer reads up to version {VERSION}. "
+            "Update it, or delete the last column to read the file as a plain table."
+        )
+    try:
+        cells = table[found[0]]
+        facts = json.loads(cells[int(np.argmin(is_blank(cells)))].as_py())
+        recipe = Recipe(
+            time=(table.name("time"),),
+            stream=table.name("stream"),
+            mark=tuple(map(table.name, facts["marks"])),
+            trial=table.name("trial") if facts["trial_names"] else None,
+            unit=facts["unit"],
+            start=float(facts["start"]),
+            end=float(facts["end"]),
+        )
+        origin = None if facts["origin"] is None else np.datetime64(facts["origin"])
+        return Saved(facts, stream_names(facts["names"], len(facts["names"])), origin, recipe)
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
+        raise InputError(f"The description in column {found[0]!r} is missing or damaged ({error}). {_REMEDY}") from None
+
+
+def saved_codes(table: Table, column: str, names: Any) -> Ints:
+    """Each row's index into `names`, or −1. A spreadsheet may have taken the apostrophe off a label."""
+    plain = [label.removeprefix("'") for label in cell_labels(names)]
+    known = pa.array([tidy(label) for label in (*cell_labels(names), *plain)], pa.string())
+    codes = pc.fill_null(pc.index_in(as_text(table[column]), known), -1).to_numpy().astype(np.int64)
+    return np.where(codes < 0, -1, codes % max(1, len(plain)))
+
+
+def restore(table: Table, saved: Saved) -> Events:
+    """The events exactly as they were exported."""
+    try:
+        rows = ~(is_blank(table["time"]) & is_blank(table["stream"]))
+        past = saved.facts["history"]
+        history = None
+        if past is not None:
+            before = rows & flags(pc.equal(as_text(table["part"]), "history"))
+            history, rows = _part(table, past, np.flatnonzero(before), None), rows & ~before
+        return _part(table, saved.facts, np.flatnonzero(rows), history)
+    except (ValueError, TypeError, KeyError, OverflowError) as error:
+        raise InputError(f"The events file no longer matches its description. {error} {_REMEDY}") from None
+
+
+def _part(table: Table, facts: dict[str, Any], rows: Ints, history: Events | None) -> Events:
+    def checked(column: str, values: Any, bad: Any) -> Any:
+        if bad[rows].any():
+            raise InputError(f"{table.quote(column, rows[np.argmax(bad[rows])])} cannot be read.")
+        return values[rows]
+
+    def numbers(column: str) -> Floats:
+        values = read_numbers(table, column)
+        return checked(column, values, np.isnan(values))
+
+    def codes(column: str, names: Any) -> Ints:
+        values = saved_codes(table, column, names)
+        return checked(column, values, values < 0)
+
+    fields: dict[str, Any] = {"times": numbers("time"), "streams": codes("stream", facts["names"])}
+    if facts["trial_names"]:
+        fields["trials"] = codes("trial", facts["trial_names"])
+    for name in ("marks", "jumps"):
+        if facts[name]:
+            fields[name] = np.column_stack([numbers(column) for column in facts[name]])
+    if facts["marks"] and not facts["vector_marks"]:
+        fields["marks"] = fields["marks"][:, 0]
+    notes = tuple(map(str, facts["notes"]))
+    order = np.lexsort([fields[name] for name in ("times", "trials") if name in fields])
+    if len(rows) != facts["count"] or (np.diff(order) < 0).any():
+        fields = {name: values[order] for name, values in fields.items()}
+        notes += ("Rows were added, removed or reordered after the export.",)
+    elif facts["parents"]:
+        parents = fields["parents"] = numbers("parent")
+        if ((parents < -1) | (parents >= len(rows))).any() or _loops(parents):
+            raise InputError("Its parents do not form a family tree.")
+    return Events(
+        **fields,
+        **{name: facts[name] for name in ("names", "start", "end", "unit", "initial")},
+        mark_names=tuple(map(str, facts["mark_names"])),
+        trial_names=tuple(map(str, facts["trial_names"])),
+        origin=None if facts["origin"] is None else np.datetime64(facts["origin"]),
+        truncated=bool(facts["truncated"]),
+        history=history,
+        notes=notes,
+    )
+
+
+def _loops(parents: Floats) -> bool:
+    """Whether some event is its own ancestor."""
+    above = np.append(parents.astype(np.int64), -1)
+    for _ in range(len(above).bit_length()):
+        if (above < 0).all():
+            break
+        above = above[above]
+    return bool((above >= 0).any())
