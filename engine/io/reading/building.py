@@ -15,11 +15,11 @@ from .dates import Instants
 from .labels import Labels, check_code_page, label_key, natural, read_labels
 from .numbers import read_numbers
 from .problems import Dropped, counted
-from .recipe import COMPARISONS, Filter, Recipe
+from .recipe import COMPARISONS, Filter, Recipe, several
 from .saved import Saved, find_saved, restore, saved_codes
 from .table import Table, as_text, is_blank
 from .ties import clock_tick, event_order, repeats, spread
-from .timeline import Timeline, place, read_times, readable
+from .timeline import Timeline, column_kind, place, read_times, readable
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def build(table: Table, recipe: Recipe) -> Reading:
             events = replace(events, notes=(*events.notes, *map(str, table.dropped)))
         same = repeats(events.times, events.trials, events.streams)
         return Reading(events, table.dropped, events.ties, int(same.sum()), events.notes)
-    columns, notes = [table.name(column) for column in recipe.time], list(table.notes)
+    columns, notes = [table.name(column) for column in recipe.time], [*table.notes, _roles(table, recipe)]
     stacked = None
     if recipe.layout == "wide":
         check_code_page(table, tuple(columns))
@@ -98,6 +98,9 @@ def build(table: Table, recipe: Recipe) -> Reading:
     line = place(raw, ledger.kept, recipe)
     if trials and isinstance(raw, Instants) and raw.dated:
         notes.append("The trials share one calendar window. To lay them side by side, time each from its own start.")
+    unused = [name for name in table.columns if line.origin is None and column_kind(table, name) == "date"]
+    if unused:
+        notes.append(f"Column {brief(unused[0])} holds dates, which were not used.")
     del raw
     ledger.drop((line.times < line.start) | (line.times > line.end), "outside the window", False, columns[0])
     notes += [*line.notes, *streams.notes, *(trials.notes if trials else ())]
@@ -127,6 +130,15 @@ def build(table: Table, recipe: Recipe) -> Reading:
         notes=(*notes, *map(str, ledger.dropped)),
     )
     return Reading(events, tuple(ledger.dropped), ties, stream_ties, tuple(notes))
+
+
+def _roles(table: Table, recipe: Recipe) -> str:
+    """Which column played which part."""
+    if recipe.layout == "wide":
+        return "Each column of times is one stream."
+    roles = {"Times are": recipe.time, "streams": recipe.stream, "marks": recipe.mark, "trials": recipe.trial}
+    named = {role: " and ".join(brief(table.name(each)) for each in several(given)) for role, given in roles.items()}
+    return ", ".join(f"{role} from {names}" for role, names in named.items() if names) + "."
 
 
 def _stack(table: Table, columns: list[str], recipe: Recipe) -> tuple[Table, list[str], Labels]:

@@ -100,7 +100,7 @@ def _guess(data: bytes) -> tuple[bytes, dict[str, Any]]:
     if valid >= mixed.count("\ufffd"):
         text = re.sub("[\udc80-\udcff]", _stray, data.decode(errors="surrogateescape"))
         note = "The file is UTF-8 with stray bytes, which were read as Western European letters."
-        return text.encode(), {"encoding": "utf-8", "encodings": tuple(choices), "notes": (note,)}
+        return text.encode(), {"encoding": "utf-8", "notes": (note,)}
     sure = plain and readings.get("cp1250", western) == western
     note = f"The file is not in UTF-8. It was read as {_CODE_PAGES[pages[0]]} ({pages[0]})."
     found = {"encoding": pages[0], "encodings": () if sure else tuple(choices), "notes": (note,)}

@@ -16,11 +16,12 @@ from ...values import Ints, choice
 from .header import TOP_ROWS, Row, cell_kind, find_header
 from .numbers import looks_numeric
 from .problems import AmbiguityError, Dropped, check_shape, listed
-from .table import Cells, Table, flags, make_table, text_cells
+from .table import FORMAT_COLUMN, Cells, Table, flags, make_table, text_cells
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces", "": "none: one column"}
 _NO_DELIMITER = "\x1f"
 _HEAD_BYTES = 2**20
+csv.field_size_limit(max(csv.field_size_limit(), _HEAD_BYTES))  # an export with many trials has one long cell
 
 
 def read_text(data: bytes, delimiter: str | None, header: Any, found: dict[str, Any]) -> Table:
@@ -83,23 +84,19 @@ def _top_rows(data: bytes, delimiter: str) -> list[Row]:
     text = data[:_HEAD_BYTES].decode(errors="ignore")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter or _NO_DELIMITER)
     rows, line = [], 1
-    try:
-        for cells in reader:
-            if any(cells):
-                rows.append((line, [cell.strip() for cell in cells]))
-            line = reader.line_num + 1
-            if len(rows) == TOP_ROWS:
-                break
-    except csv.Error:
-        raise InputError(
-            f"A field from line {line} on runs past {csv.field_size_limit():,} characters. "
-            "Close its quotation mark, or put each event on its own line."
-        ) from None
+    for cells in reader:
+        if any(cells):
+            rows.append((line, [cell.strip() for cell in cells]))
+        line = reader.line_num + 1
+        if len(rows) == TOP_ROWS:
+            break
     return rows
 
 
 def _sniff(data: bytes) -> str:
     """The delimiter that gives a header as wide as the rows, and then the most text that reads as numbers or dates."""
+    if export := re.match(rb'[^\n]{0,50000}?([\t;,])"?' + FORMAT_COLUMN.format("").encode(), data):
+        return export[1].decode()
     head = b"\n".join(data[:100_000].lstrip(b"\n").split(b"\n", 120)[:120])
     scores, tables = {}, {}
     for delimiter in DELIMITERS:
@@ -121,7 +118,7 @@ def _sniff(data: bytes) -> str:
     if best is None:
         return next((mark for mark in "\t;|," if mark.encode() in head), "")
     if best == "" and "," in scores:
-        return _comma_or_decimal(tables[","], named=scores[""][0])
+        return "," if scores[","][0] else _comma_or_decimal(tables[","], named=scores[""][0])
     return best
 
 

@@ -18,7 +18,7 @@ from .problems import check_bytes, damaged
 from .table import Table
 from .workbook import read_workbook
 
-_JSON = re.compile(rb'\s*(\{\s*["\'}]|\[\s*([\[\]{"\d.-]|null|NaN))')
+_JSON = re.compile(rb'((?:\s*+(?://|#)[^\n]*\n)*+)\s*+(\{\s*["\'}]|\[\s*([\[\]{"\d.-]|null|NaN))')
 
 
 def load_table(
@@ -58,7 +58,10 @@ def load_table(
         data, found = to_utf8(data, encoding)
         if b"```" in data[:200]:
             data = re.sub(rb"(?m)^```\w* *$", b"", data)
-        table = read_json(data, found) if _JSON.match(data) else read_text(data, delimiter, header, found)
+        if opening := _JSON.match(data):
+            table = read_json(b"\n" * opening[1].count(b"\n") + data[opening.end(1) :], found)
+        else:
+            table = read_text(data, delimiter, header, found)
     return replace(table, decimal=decimal) if decimal else table
 
 

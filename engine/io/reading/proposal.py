@@ -13,7 +13,7 @@ from .header import TIME_WORDS
 from .labels import label_key
 from .numbers import read_numbers, rough
 from .problems import AmbiguityError
-from .recipe import EPOCH_UNITS, UNIT_NAMES, Recipe, several
+from .recipe import EPOCH_UNITS, SERIAL, UNIT_NAMES, Recipe, several
 from .saved import find_saved
 from .table import Table, is_blank, words
 from .timeline import column_kind, read_times, readable
@@ -81,6 +81,8 @@ def propose(table: Table, **choices: Any) -> Recipe:
         given.setdefault("epoch", _epoch(table, time))
         if not given["epoch"]:
             given.setdefault("unit", next((UNIT_NAMES[word] for word in words(time[0]) if _is_unit(word, time)), None))
+    elif time and _is_serial(table, time[0]):
+        given.setdefault("epoch", SERIAL)
     if given["layout"] == "long":
         if plain and not given.get("epoch"):
             given.setdefault("trial", _named(table, free, _TRIALS))
@@ -138,7 +140,7 @@ def _is_wide(table: Table, free: list[str]) -> bool:
     names = list(_wide_columns(table, free))
     filled = [name for name in names if table.sample[name]]
     kinds = {column_kind(table, name) for name in filled}
-    if len(kinds) != 1 or any(table.sample[name] and not column_kind(table, name) for name in free):
+    if len(kinds) != 1 or any(len(set(table.sample[name])) > 1 and not column_kind(table, name) for name in free):
         return False
     timed = [name for name in names if TIME_WORDS & set(words(name))]
     if 0 < len(timed) < len(names) or _named(table, names, _STREAMS + _TRIALS + _MARKS + _PLACES + _DATE_PARTS):
@@ -192,6 +194,7 @@ def _time_columns(table: Table, free: list[str]) -> tuple[str, ...]:
     if all(parts[:3]) and kinds[best] == "number" and not set(words(best)) & TIME_WORDS:
         return tuple(part for part in parts[: [*parts, None].index(None)] if part)
     days = [name for name in kinds if kinds[name] == "date" and not _has_clock(table.sample[name])]
+    days += [name for name in kinds if _is_serial(table, name)]
     clocks = [name for name in kinds if kinds[name] == "clock"]
     if days and clocks and best in days + clocks:
         return max(days, key=merit), max(clocks, key=merit)
@@ -205,11 +208,19 @@ def _has_clock(cells: list[str]) -> bool:
 def _epoch(table: Table, columns: tuple[str, ...]) -> str | None:
     """The unit in which nearly all the numbers fall between 1989 and 2103."""
     values = np.concatenate([rough(table.sample[name]) for name in columns])
-    for unit in EPOCH_UNITS if len(values) else ():
+    for unit in EPOCH_UNITS[:-1] if len(values) else ():
         seconds = values * UNIT_SECONDS[unit]
         if ((seconds >= _EPOCH_SECONDS[0]) & (seconds <= _EPOCH_SECONDS[1])).mean() >= 0.98:
             return unit
-    return None
+    return SERIAL if _is_serial(table, columns[0]) else None
+
+
+def _is_serial(table: Table, name: str) -> bool:
+    """Whether a column called a date holds a spreadsheet's day numbers, from 1927 to 2064."""
+    if not {"date", "datum", "datetime"} & set(words(name)) or column_kind(table, name) != "number":
+        return False
+    values = rough(table.sample[name])
+    return bool(len(values) and ((values > 10_000) & (values < 60_000)).mean() >= 0.98)
 
 
 def _stream(table: Table, free: list[str]) -> str | None:
@@ -222,7 +233,8 @@ def _stream(table: Table, free: list[str]) -> str | None:
     sides = (name for name in few if {label_key(cell) for cell in set(table.sample[name])} in _SIDES)
     small = [name for name in free if 0 < len(set(table.sample[name])) <= limits.FILE_STREAMS]
     found = next(sides, None) or _named(table, small, _STREAMS + _CATEGORIES)
-    rest = [name for name in free if table.sample[name] and not _is_counter(table, name)]
+    rest = [name for name in free if len(set(table.sample[name])) > 1 and not _is_counter(table, name)]
+    few = [name for name in few if name in rest]
     if not found and len(few) == 1 and len(rest) <= 2 and not _named(table, few, _MARKS + _TRIALS):
         unnamed_or_text = not table.header or column_kind(table, few[0]) is None
         found = few[0] if unnamed_or_text and is_blank(table[few[0]]).mean() < 0.1 else None

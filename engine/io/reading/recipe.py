@@ -14,7 +14,8 @@ from .table import Column
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 OPERATORS = ("in", "not in", *COMPARISONS)
-EPOCH_UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds")
+SERIAL = "spreadsheet days"
+EPOCH_UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds", SERIAL)
 TIES = ("keep", "merge", "spread")
 _SIGNS = {"=": "in", "==": "in", "!=": "not in", "≤": "<=", "≥": ">="}
 _SHORT = {"nanoseconds": "ns", "microseconds": "us µs μs usec", "milliseconds": "ms msec millis"}
@@ -22,9 +23,9 @@ _SHORT |= {"seconds": "s sec secs", "minutes": "min mins", "hours": "h hr hrs", 
 UNIT_NAMES = {name: unit for unit in UNIT_SECONDS for name in (unit, unit[:-1], *_SHORT.get(unit, "wk").split())}
 
 
-def unit_name(unit: Any, name: str = "unit") -> str:
+def unit_name(unit: Any) -> str:
     """The long form of a unit of time such as "min"."""
-    return UNIT_NAMES.get(str(unit).strip().lower()) or choice(unit, name, UNIT_SECONDS)
+    return UNIT_NAMES.get(str(unit).strip().lower()) or choice(unit, "unit", UNIT_SECONDS)
 
 
 def several(value: Any) -> tuple[Any, ...]:
@@ -80,7 +81,7 @@ class Recipe:
         mark: no column, one, or several for vector marks. Rows without them are left out.
         trial: the column that names each row's trial.
         unit: labels plain numbers, and scales dates. None picks one for dates from their span.
-        epoch: the unit in which numbers count from 1970, or None where they are plain times.
+        epoch: the unit in which numbers count from 1970, "spreadsheet days", or None for plain times.
         where: the filters that every row must pass.
         start, end: the window, as numbers or dates. None takes the first or the last event.
         ties: "keep", "merge" within a stream, or "spread" within the clock's resolution.
@@ -110,7 +111,7 @@ class Recipe:
         fields["where"] = tuple(map(_filter, entries))
         fields["unit"] = None if self.unit is None else unit_name(self.unit)
         if self.epoch is not None:
-            fields["epoch"] = choice(unit_name(self.epoch, "epoch"), "epoch", EPOCH_UNITS)
+            fields["epoch"] = choice(UNIT_NAMES.get(str(self.epoch), self.epoch), "epoch", EPOCH_UNITS)
         choice(self.layout, "layout", ("long", "wide"))
         choice(self.ties, "ties", TIES)
         if not isinstance(self.day_first, bool | np.bool_ | None):

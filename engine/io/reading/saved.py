@@ -14,10 +14,9 @@ from ...events import Events
 from ...values import Floats, Ints, stream_names
 from .numbers import read_numbers
 from .recipe import Recipe
-from .table import Table, as_text, distinct, escape, flags, is_blank, tidy
+from .table import FORMAT_COLUMN, Table, as_text, distinct, escape, flags, is_blank, tidy, words
 
 VERSION = 1
-FORMAT_COLUMN = "hawkes_events_v{}"
 _REMEDY = "Export the events again, or delete the last column to read the file as a plain table."
 
 
@@ -39,7 +38,7 @@ class Saved:
 def find_saved(table: Table) -> Saved | None:
     """The description inside an events export, or None for any other table."""
     pattern = FORMAT_COLUMN.format(r"(\d{1,9})")
-    found = next(filter(None, (re.fullmatch(pattern, name.lower()) for name in table.columns)), None)
+    found = next(filter(None, (re.fullmatch(pattern, "_".join(words(name))) for name in table.columns)), None)
     if found is None:
         return None
     if int(found[1]) > VERSION:

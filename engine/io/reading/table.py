@@ -21,6 +21,7 @@ Cells = Any  # a pyarrow ChunkedArray of text, or of numbers from a Parquet file
 Column = str | int
 
 SAMPLE_ROWS = 2000
+FORMAT_COLUMN = "hawkes_events_v{}"  # the last column of an events export
 _PADDING = " \t\n\r\0\u00a0\u2009\u202f\u3000\u200b\ufeff"
 _FORMULA = re.compile(r"['\s]*[=+\-@]|'*[\t\r]")
 _SIGNED = re.compile(r"[+-]\d+(\.\d+)?")
@@ -166,7 +167,7 @@ def make_table(names: Sequence[str], cells: Sequence[Cells], lines: Ints, **foun
     if skip.all():
         raise InputError("The file has no rows of data. Give it one row for each event, with the event's time.")
     last = len(skip) - 1 - int(np.argmin(skip[::-1]))
-    if any(_is_total(each, last) for each in cells):
+    if not columns[-1].startswith(FORMAT_COLUMN.format("")) and any(_is_total(each, last) for each in cells):
         skip[last] = True
         totals = Dropped("of totals", lines[last : last + 1], row_word="line" if found["format"] == "text" else "row")
         found["dropped"] = (*found.get("dropped", ()), totals)

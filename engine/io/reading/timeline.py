@@ -13,9 +13,10 @@ from ...values import HUGE, UNIT_SECONDS, Flags, Floats, brief, number
 from .dates import BILLION, Instants, date_kind, read_dates
 from .header import cell_kind
 from .numbers import read_exact, read_numbers
-from .recipe import Recipe
+from .recipe import SERIAL, Recipe
 from .table import Table, as_text, text_cells, words
 
+_SERIAL_1970 = 25569
 _SPANS = ((3 * 3600, "seconds"), (3 * 86400, "minutes"), (5 * 86400, "hours"), (100 * 31557600, "days"))
 _TICKS = (86400 * BILLION, 3600 * BILLION, 60 * BILLION, *(10**k for k in range(9, -1, -1)))
 
@@ -49,6 +50,10 @@ def column_kind(table: Table, name: str) -> str | None:
 
 def read_times(table: Table, columns: list[str], recipe: Recipe) -> Floats | Instants:
     """The times in one column, or in several that make up one date."""
+    if len(columns) == 2 and recipe.epoch and column_kind(table, columns[0]) == "number":
+        day, clock = _since_epoch(table, columns[0], recipe.epoch), read_dates(table[columns[1]])
+        ok = day.ok & clock.ok & (not clock.dated)
+        return replace(day, seconds=day.seconds // 86400 * 86400 + clock.seconds, nanos=clock.nanos, ok=ok)
     if len(columns) > 1:
         parts = [as_text(table[name]) for name in columns]
         if len(parts) == 2:
@@ -62,11 +67,20 @@ def read_times(table: Table, columns: list[str], recipe: Recipe) -> Floats | Ins
     if recipe.epoch is None:
         values = read_numbers(table, columns[0])
         return np.where(np.abs(values) <= HUGE, values, np.nan)
-    values, whole, part = read_exact(table, columns[0])
-    step = _nanos(recipe.epoch)
+    return _since_epoch(table, columns[0], recipe.epoch)
+
+
+def _since_epoch(table: Table, column: str, epoch: str) -> Instants:
+    if epoch == SERIAL:
+        days = read_numbers(table, column) - _SERIAL_1970
+        ok = np.abs(days) < 7e5
+        seconds, millis = np.divmod(np.rint(np.where(ok, days, 0) * 86400e3).astype(np.int64), 1000)
+        return Instants(seconds, millis * 10**6, ok, notes=("The numbers were read as a spreadsheet's dates.",))
+    values, whole, part = read_exact(table, column)
+    step = _nanos(epoch)
     seconds, rest = np.divmod(whole, BILLION // step)
     ok = ~np.isnan(values) & (np.abs(seconds) < 6e10)
-    note = f"The numbers were read as {recipe.epoch} since 1970, in UTC."
+    note = f"The numbers were read as {epoch} since 1970, in UTC."
     return Instants(seconds, rest * step + part // (BILLION // step), ok, notes=(note,))
 
 
@@ -164,7 +178,7 @@ def _calendar(times: Instants, rows: Flags, recipe: Recipe) -> Timeline:
     def fixed(bound: Any, name: str, default: int) -> int | None:
         """A bound that is a date, or a number as large as the file's own epoch times; None for a length of time."""
         instant = default if bound is None else instant_of(bound, name, recipe.day_first)
-        if instant is None and recipe.epoch:
+        if instant is None and recipe.epoch and recipe.epoch != SERIAL:
             value, step = number(bound, name), _nanos(recipe.epoch)
             exact = int(bound) if isinstance(bound, int | np.integer) else Decimal(repr(value))
             return round(exact * step) if abs(value * step - first) < abs(value * step) else None

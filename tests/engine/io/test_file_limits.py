@@ -1,0 +1,91 @@
+"""Files past a limit are refused before they are unpacked."""
+
+import gzip
+import io
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from engine import limits
+from engine.errors import InputError
+from engine.io.reading import read_events
+
+SHEET = "xl/worksheets/sheet1.xml"
+UNDER_A_CAP = """
+import resource, sys
+from engine.errors import InputError
+from engine.io.reading import read_events
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 2**31, used + 2**31))
+for path in sys.argv[1:]:
+    try:
+        print(len(read_events(path)), "events")
+    except InputError as error:
+        print(error)
+"""
+
+
+def workbook(path, old=b"", new=b"", extra=()):
+    """A small workbook with one replacement in its sheet, and further parts given as lists of blocks."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in (["time"], [1], [2]):
+        book.active.append(row)
+    book.save(file)
+    with zipfile.ZipFile(file) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+        assert old in source.read(SHEET)
+        parts = {name: [source.read(name)] for name in source.namelist()}
+        for name, blocks in (parts | {SHEET: [source.read(SHEET).replace(old, new)]} | dict(extra)).items():
+            with target.open(name, "w") as part:
+                part.writelines(blocks)
+    return path
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap reads /proc")
+def test_small_files_that_unpack_to_a_huge_size(tmp_path):
+    end, strings = b"</sheetData>", "xl/sharedStrings.xml"
+    long_text = {strings: [b"<sst><si><t>" + b"x" * 10**6 + b"</t></si></sst>"]}
+    uses = b"".join(b'<row r="%d"><c r="A%d" t="s"><v>0</v></c></row>' % (i, i) for i in range(4, 9000))
+    repeated = pa.DictionaryArray.from_arrays(np.zeros(100_000, np.int32), ["x" * 10**5])
+    pq.write_table(pa.table({"note": repeated}), tmp_path / "text", store_schema=False)
+    pq.write_table(pa.table({"time": pa.nulls(limits.ROWS + 1, pa.int8())}), tmp_path / "rows")
+    cases = {
+        workbook(tmp_path / "big", extra={SHEET: [b" " * 2**20] * 401}): "unpacks to more than the limit of 400 MB",
+        workbook(tmp_path / "far", b'r="A3"', b'r="ALL1048576"'): "1,048,576,000 cells",
+        workbook(tmp_path / "wide", end, b'<row r="999999">' + b"<c><v>1</v></c>" * 900 + b"</row>" + end): "cells",
+        workbook(tmp_path / "declared", b'ref="A1:A3"', b'ref="A1:XFD1048576"'): "2 events",
+        workbook(tmp_path / "shared", end, uses + end, long_text): "unpacks to more than",
+        workbook(tmp_path / "count", extra={strings: [b'<sst uniqueCount="99999999999"/>']}): "unpacks to more than",
+        tmp_path / "text": "Parquet file unpacks to more than",
+        tmp_path / "rows": "20,000,001 rows",
+    }
+    command = [sys.executable, "-c", UNDER_A_CAP, *cases]
+    done = subprocess.run(
+        command, cwd=Path(__file__).parents[3], capture_output=True, text=True, timeout=60, check=True
+    )
+    for expected, line in zip(cases.values(), done.stdout.splitlines(), strict=True):
+        assert expected in line
+
+
+@pytest.mark.parametrize(
+    ("limit", "source", "message"),
+    [
+        ("FILE_BYTES", b"1\n" * 100, "The file takes more than"),
+        ("FILE_BYTES", gzip.compress(b"1\n" * 100, mtime=0), "gzip file unpacks to more than"),
+        ("ROWS", b"time\n" + b"1\n" * 100, "100 rows, and the limit is 50"),
+        ("ROWS", b"[" + b"1," * 99 + b"1]", "100 rows, and the limit is 50"),
+        ("COLUMNS", (b"1," * 59 + b"1\n") * 2, "60 columns, and the limit is 50"),
+        ("FILE_STREAMS", b"time,stream\n" + b"".join(b"1,s%d\n" % i for i in range(51)), "51 streams"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_limit_is_named(monkeypatch, limit, source, message):
+    monkeypatch.setattr(limits, limit, 50)
+    with pytest.raises(InputError, match=message):
+        read_events(source)
