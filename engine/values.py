@@ -1,6 +1,7 @@
 """Turn what callers pass into checked, read-only values."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +13,8 @@ from .errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+HUGE = 1e100  # keeps products and ratios of parameters inside float64
 
 UNIT_SECONDS = {
     "nanoseconds": 1e-9,
@@ -63,6 +66,7 @@ def non_negative(value: Any, name: str) -> Floats:
     """A read-only array of finite numbers, none below zero."""
     array = frozen(value, name)
     require(np.isfinite(array) & (array >= 0), array, name, "a finite number, zero or more")
+    require(array <= HUGE, array, name, f"at most {HUGE:g}; use another unit of time")
     return array
 
 
@@ -116,3 +120,18 @@ def stream_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...]:
         twice = next(name for name in result if result.count(name) > 1)
         raise InputError(f"Two streams are named {brief(twice)}. Give each stream its own name.")
     return result
+
+
+class Value:
+    """Base of frozen dataclasses with array fields: equal when their fields are, and so usable as cache keys."""
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        parts = (getattr(self, name) for name in getattr(self, "__dataclass_fields__", ()))
+        return tuple((part.shape, part.tobytes()) if isinstance(part, np.ndarray) else part for part in parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)

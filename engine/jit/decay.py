@@ -1,0 +1,104 @@
+"""The two steps of the one recursion: excitation fades between events, and jumps at each."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from ..values import Floats
+from . import helper
+
+if TYPE_CHECKING:
+    from ..terms import Terms
+
+TINY = 1e-150  # smaller excitation is flushed to zero: arithmetic on subnormal numbers is very slow on some processors
+
+
+def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+
+@intrinsic
+def float_bits(typing_context: Any = None, value: Any = None) -> Any:
+    return types.int64(types.float64), _bitcast
+
+
+@intrinsic
+def from_bits(typing_context: Any = None, bits: Any = None) -> Any:
+    return types.float64(types.int64), _bitcast
+
+
+@helper
+def kept_and_lost(x: float) -> tuple[float, float]:
+    """e^−x and 1 − e^−x for x ≥ 0, both to full precision. Unlike the C library's exp, loops over it vectorise."""
+    y = -min(x, 700.0)
+    shifted = y * 1.4426950408889634 + 6755399441055744.0  # adding 1.5 · 2⁵² rounds to a whole number, k
+    k = shifted - 6755399441055744.0
+    r = (y - k * 0.6931471803691238) - k * 1.9082149292705877e-10  # y − k ln 2, with ln 2 in two parts
+    r2 = r * r
+    r4 = r2 * r2
+    low = (1 / 2 + r * (1 / 6)) + r2 * (1 / 24 + r * (1 / 120))
+    middle = (1 / 720 + r * (1 / 5040)) + r2 * (1 / 40320 + r * (1 / 362880))
+    high = (1 / 3628800 + r * (1 / 39916800)) + r2 * (1 / 479001600 + r * (1 / 6227020800))
+    growth = r + r2 * (low + r4 * (middle + r4 * high))  # e^r − 1
+    scale = from_bits((float_bits(shifted) + 1023) << 52)  # 2^k
+    return scale + scale * growth, (1.0 - scale) - scale * growth
+
+
+@helper
+def flushed(x: float) -> float:
+    """x, or zero if it is negligible."""
+    return x if abs(x) > TINY else 0.0
+
+
+@helper
+def fade(terms: "Terms", state: Floats, gap: float, scratch: Floats, spent: Floats) -> None:
+    """Let `gap` pass. If `spent` has entries, add what each cell loses: its integral times its rate.
+
+    `scratch` is (2, R).
+    """
+    rates, rate_of = terms.rates, terms.rate_of
+    if len(rates) == 1:
+        kept, lost = kept_and_lost(rates[0] * gap)
+        for c in range(len(spent)):
+            spent[c] += state[c] * lost
+        for c in range(len(state)):
+            state[c] = flushed(state[c] * kept)
+        return
+    for r in range(len(rates)):
+        scratch[0, r], scratch[1, r] = kept_and_lost(rates[r] * gap)
+    for c in range(len(spent)):
+        spent[c] += state[c] * scratch[1, rate_of[c]]
+    for c in range(len(state)):
+        state[c] = flushed(state[c] * scratch[0, rate_of[c]])
+
+
+@helper
+def excite(terms: "Terms", state: Floats, source: int, weight: float, jumps: Floats, event: int) -> None:
+    """Add one event's jumps, times its weight and, if `jumps` has rows, times its factor for each target."""
+    jump, row = terms.jump, np.uintp(source)
+    if len(jumps):
+        for c in range(len(state)):
+            state[c] += jump[row, c] * weight * jumps[event, terms.target_of[c]]
+    else:
+        for c in range(len(state)):
+            state[c] += jump[row, c] * weight
+
+
+@helper
+def excitation(terms: "Terms", state: Floats, target: Any) -> float:
+    """The sum of one target's cells."""
+    total = 0.0
+    for c in range(terms.first_cell[target], terms.first_cell[target + 1]):
+        total += state[c]
+    return total
+
+
+@helper
+def ceiling(terms: "Terms", state: Floats, target: int) -> float:
+    """The most that a target's excitation can be until the next event. A cell below zero rises towards zero."""
+    total = 0.0
+    for c in range(terms.first_cell[target], terms.first_cell[target + 1]):
+        total += max(state[c], 0.0)
+    return total

@@ -1,0 +1,12 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("HAWKES_REAL_DATA")
+    if not folder:
+        pytest.skip("HAWKES_REAL_DATA does not name the folder of real event files")
+    return Path(folder)

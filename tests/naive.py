@@ -1,0 +1,128 @@
+"""Slow versions that read like the formulas, and models to try them on. Nothing here calls the engine's numerics."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import integrate, stats
+
+from engine import Events, Model
+
+CHEN = Model([0.1, 0.5], [[0.1, 0.7], [0.5, 0.2]], [[1.2, 1.0], [0.8, 0.6]])
+LOPSIDED = Model(
+    [0.6, 0.2, 0.3],
+    [[0.4, 0.0, 0.9], [1.5, 0.2, 0.0], [0.1, 0.6, 0.3]],
+    [[1.0, 2.0, 4.0], [3.0, 1.5, 1.0], [0.7, 2.5, 2.0]],
+)
+
+
+def random_model(rng, size, layers=(), **extras):
+    beta = rng.uniform(0.3, 4, (*layers, size, size))
+    alpha = beta * rng.uniform(0, 0.8 / size, beta.shape) * (rng.random(beta.shape) < 0.8)
+    return Model(rng.uniform(0.1, 1, size), alpha, beta, **extras)
+
+
+def random_events(rng, size, count=25, end=12.0, start=0.0):
+    """On a coarse clock, so with ties within and across streams, and with marks."""
+    times = [np.round(rng.uniform(start, end, count), 1) for _ in range(size)]
+    return Events.from_streams(times, end, start, marks=[rng.exponential(0.5, count) for _ in times])
+
+
+def mark_law(marks, entry):
+    shape, scale = marks.shape[entry], marks.scale[entry]
+    return stats.lomax(shape, scale=scale) if marks.law == "pareto" else stats.gamma(shape, scale=scale)
+
+
+def weights(model, events):
+    marks = model.marks
+    if marks is None:
+        return np.ones(len(events))
+
+    def term(entry, x):
+        if marks.impact == "exponential":
+            return np.exp(np.minimum(marks.slope[entry] * x, 600)) - 1
+        return marks.slope[entry] * x + marks.curvature[entry] * x**2
+
+    def mean(entry):
+        law = mark_law(marks, entry)
+        return (
+            integrate.quad(lambda y: term(entry, y * law.mean()) * law.pdf(y * law.mean()), 0, np.inf)[0] * law.mean()
+        )
+
+    x, means = events.marks - marks.threshold, np.array([mean(e) for e in range(len(marks.scale))])
+    if marks.vector:
+        return (1 + sum(term(d, x[:, d]) for d in range(x.shape[1]))) / (1 + means.sum())
+    return (1 + term(events.streams, x)) / (1 + means[events.streams])
+
+
+def base(model, t):
+    shape = model.baseline
+    if shape is None:
+        return model.mu
+    edges = shape.edges
+    t = edges[0] + (t - edges[0]) % (edges[-1] - edges[0]) if shape.repeat else t
+    return model.mu * shape.factors[:, sum(t >= edge for edge in edges[1:-1])]
+
+
+def base_area(model, start, t):
+    shape = model.baseline
+    cuts = [] if shape is None else shape.edges
+    if shape is not None and shape.repeat:
+        period = cuts[-1] - cuts[0]
+        cuts = np.add.outer(period * np.arange(start // period - 9, t // period + 9), cuts).ravel()
+    points = np.unique([start, t, *(cut for cut in cuts if start < cut < t)])
+    return sum((base(model, (a + b) / 2) * (b - a) for a, b in pairwise(points)), 0 * model.mu)
+
+
+def _sum(model, events, t, curve, weight):
+    """Σ over earlier events of weight · α · curve(β, lag), for each target."""
+    past = events.times < t
+    alpha, beta = (x.reshape(-1, model.size, model.size)[:, :, events.streams[past]] for x in (model.alpha, model.beta))
+    factor = events.jumps[past].T if events.jumps is not None and model.jump_shape else 1
+    return (alpha * curve(np.where(alpha > 0, beta, 1), t - events.times[past]) * weight[past] * factor).sum((0, 2))
+
+
+def _initial(model):
+    gap = 0 * model.mu if model.initial is None else model.initial - model.mu
+    return gap, np.where(gap != 0, np.diag(model.beta.reshape(-1, model.size, model.size)[0]), 1)
+
+
+def intensity(model, events, at):
+    events, p = events.with_history_inside(), model.power
+    weight, (gap, rate) = weights(model, events), _initial(model)
+    curve = (lambda b, lag: np.exp(-b * lag)) if p is None else (lambda b, lag: (1 + b * lag) ** -p)
+    return np.array(
+        [base(model, t) + gap * np.exp(-rate * (t - events.start)) + _sum(model, events, t, curve, weight) for t in at]
+    ).reshape(-1, model.size)
+
+
+def compensator(model, events, at):
+    whole, p = events.with_history_inside(), model.power
+    weight, (gap, rate) = weights(model, whole), _initial(model)
+
+    def curve(b, lag):
+        return -np.expm1(-b * lag) / b if p is None else (1 - (1 + b * lag) ** (1 - p)) / (b * (p - 1))
+
+    def area(t):
+        faded = gap * (1 - np.exp(-rate * (t - whole.start))) / rate
+        return base_area(model, whole.start, t) + faded + _sum(model, whole, t, curve, weight)
+
+    return np.array([area(t) for t in at]) - area(events.start)
+
+
+def mark_log_density(marks, events):
+    x = events.marks - marks.threshold
+    if not marks.vector:
+        return sum(mark_law(marks, i).logpdf(x[events.streams == i]).sum() for i in range(len(events.names)))
+    laws = [mark_law(marks, d) for d in range(x.shape[1])]
+    z = np.column_stack([stats.norm.isf(law.sf(x[:, d])) for d, law in enumerate(laws)])
+    joint = stats.multivariate_normal(cov=marks.correlation + (1 - marks.correlation) * np.eye(len(laws)))
+    margins = sum(law.logpdf(x[:, d]).sum() for d, law in enumerate(laws))
+    return margins + joint.logpdf(z).sum() - stats.norm.logpdf(z).sum()
+
+
+def log_likelihood(model, events):
+    total = 0.0 if model.marks is None else mark_log_density(model.marks, events)
+    for trial in map(events.trial, range(events.trial_count)):
+        rates = intensity(model, trial, trial.times)[np.arange(len(trial)), trial.streams]
+        total += np.log(rates).sum() - compensator(model, trial, [trial.end]).sum()
+    return total
