@@ -1,0 +1,1 @@
+"""Samplers. All are exact, and all are reached through `simulate`."""

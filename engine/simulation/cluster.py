@@ -1,0 +1,206 @@
+"""The cluster representation: immigrants arrive at the baseline rate, and every event has a Poisson number of children.
+
+Children wait in a heap, so events come out in time order, a cap cuts the path at a moment and not at a generation,
+and the work per event does not grow with the number of streams.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..events import Events
+from ..jit import helper, kernel
+from ..jit.plan import Path, Plan, piece_end, piece_level
+from ..jit.random import Rng, branch, exponential, poisson, uniform
+from ..jit.sizes import draw_sizes
+from ..model import Model
+from ..values import Floats, Ints, seal
+from .running import run
+
+_BATCH = 30.0  # a larger Poisson mean is drawn in parts
+_STREAM_BITS = 20
+
+
+class _Nursery(NamedTuple):
+    """Children that are not born yet, in a heap by time, and what is needed to add more."""
+
+    times: Floats
+    tags: Ints  # (parent + 1) << _STREAM_BITS | stream
+    reach: Floats  # (C,): the share of a cell's children that come within the length of the window
+    lifetime: Floats  # (C,)
+    target: Ints  # (C,)
+    end: float
+
+
+@kernel
+def _alias_tables(weights: Floats) -> tuple[Floats, Ints]:
+    """Walker's tables, a row for each row of weights, to pick a column in constant time."""
+    rows, width = weights.shape
+    keep, other, stack = np.ones((rows, width)), np.zeros((rows, width), np.int64), np.empty(width, np.int64)
+    for row in range(rows):
+        total, small, large = 0.0, 0, width
+        for k in range(width):
+            total += weights[row, k]
+        for k in range(width if total > 0 else 0):
+            keep[row, k], other[row, k] = weights[row, k] * width / total, k
+            if keep[row, k] < 1:
+                stack[small], small = k, small + 1
+            else:
+                stack[large - 1], large = k, large - 1
+        while small > 0 and large < width:
+            poor, rich = stack[small - 1], stack[large]
+            other[row, poor] = rich
+            keep[row, rich] -= 1 - keep[row, poor]
+            if keep[row, rich] < 1:
+                stack[small - 1], large = rich, large + 1
+            else:
+                small -= 1
+    return keep, other
+
+
+@helper
+def _pick(keep: Floats, other: Ints, row: Any, rng: Rng) -> np.uintp:
+    spot = uniform(rng) * keep.shape[1]
+    k = np.uintp(int(spot))
+    alias = np.uintp(other[row, k])
+    return k if spot - int(spot) < keep[row, k] else alias
+
+
+@helper
+def _push(nursery: _Nursery, waiting: int, rng: Rng, now: float, parent: int, cell: Any) -> int:
+    """Draw the birth time of one child in a cell. Returns the new number waiting, or −1 if there is no room."""
+    times, tags = nursery.times, nursery.tags
+    share = uniform(rng) * nursery.reach[cell]
+    time = now - (math.log(1 - share) if share > 1e-4 else math.log1p(-share)) * nursery.lifetime[cell]
+    if time > nursery.end:
+        return waiting
+    if waiting == len(times):
+        return -1
+    spot = np.uintp(waiting)
+    while spot > 0:
+        above = (spot - np.uintp(1)) >> np.uintp(1)
+        if times[above] <= time:
+            break
+        times[spot], tags[spot], spot = times[above], tags[above], above
+    times[spot], tags[spot] = time, (parent + 1) << _STREAM_BITS | nursery.target[cell]
+    return waiting + 1
+
+
+@helper
+def _pop(nursery: _Nursery, waiting: int) -> int:
+    times, tags = nursery.times, nursery.tags
+    last, one = np.uintp(waiting - 1), np.uintp(1)
+    time, tag, spot, below = times[last], tags[last], np.uintp(0), one
+    while below < last:
+        below += np.uintp(times[below + one] < times[below])
+        if times[below] >= time:
+            break
+        times[spot], tags[spot], spot = times[below], tags[below], below
+        below = spot + spot + one
+    times[spot], tags[spot] = time, tag
+    return waiting - 1
+
+
+@helper
+def _push_many(nursery: _Nursery, waiting: int, rng: Rng, now: float, parent: int, cell: int, mean: float) -> int:
+    while mean > 0 and waiting >= 0:
+        part = min(mean, _BATCH)
+        for _ in range(poisson(rng, part, math.exp(-part))):
+            if waiting >= 0:
+                waiting = _push(nursery, waiting, rng, now, parent, cell)
+        mean -= part
+    return waiting
+
+
+@kernel
+def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Floats, parents: Ints) -> tuple[int, bool]:
+    """`mass` is (M, C): the mean number of children that an event of each stream has in each cell."""
+    terms, steps, sizes, state, start, end = plan
+    times, streams, marks, jumps = path
+    rng = np.full(1, branch(key, 2))
+    keep, other = _alias_tables(mass)
+    keep_immigrant, other_immigrant = _alias_tables(steps.levels)
+    brood, childless, inflow = np.zeros(len(mass)), np.empty(len(mass)), np.zeros(len(steps.levels))
+    for j in range(len(mass)):
+        for c in range(len(state)):
+            brood[j] += mass[j, c]
+        childless[j] = math.exp(-brood[j])
+        for b in range(len(inflow)):
+            inflow[b] += steps.levels[b, j]
+
+    waiting, below_baseline = 0, False
+    for c in range(len(state)):
+        waiting = _push_many(nursery, waiting, rng, start, -1, c, state[c] * nursery.reach[c] * nursery.lifetime[c])
+        below_baseline |= state[c] < 0
+    piece = steps.first
+    until, row = piece_end(steps, piece, end), piece_level(steps, piece)
+    arrival = start + exponential(rng) / inflow[row]
+    count = 0
+    while waiting >= 0:
+        while arrival > until and until < end:
+            piece += 1
+            row = piece_level(steps, piece)
+            arrival = max(until, start) + exponential(rng) / inflow[row]
+            until = piece_end(steps, piece, end)
+        if waiting and nursery.times[0] <= arrival:
+            now, tag = nursery.times[0], nursery.tags[0]
+            stream, parent = np.uintp(tag & ((1 << _STREAM_BITS) - 1)), (tag >> _STREAM_BITS) - 1
+            waiting = _pop(nursery, waiting)
+        elif arrival > end:
+            return count, True
+        else:
+            now, stream, parent = arrival, _pick(keep_immigrant, other_immigrant, row, rng), -1
+            arrival += exponential(rng) / inflow[row]
+            if below_baseline:
+                deficit = 0.0
+                for c in range(terms.first_cell[stream], terms.first_cell[stream + np.uintp(1)]):
+                    deficit -= min(state[c], 0.0) * math.exp((start - now) / nursery.lifetime[c])
+                if uniform(rng) * steps.levels[row, stream] < deficit:
+                    continue
+        if count == len(times):
+            break
+        times[count], streams[count] = now, stream
+        if len(parents):
+            parents[count] = parent
+        weight = draw_sizes(sizes, rng, np.intp(stream), marks, jumps, count)
+        if len(jumps):
+            for c in range(len(state)):
+                mean = mass[stream, c] * weight * jumps[count, nursery.target[c]]
+                waiting = _push_many(nursery, waiting, rng, now, count, c, mean)
+        else:
+            mean = brood[stream] * weight
+            while mean > 0 and waiting >= 0:
+                part = min(mean, _BATCH)
+                for _ in range(poisson(rng, part, childless[stream] if part == brood[stream] else math.exp(-part))):
+                    if waiting >= 0:
+                        waiting = _push(nursery, waiting, rng, now, count, _pick(keep, other, stream, rng))
+                mean -= part
+        count += 1
+    return count, False
+
+
+def cluster(plan: Plan, key: np.uint64, path: Path, room: int, parents: Ints | None = None) -> tuple[int, bool]:
+    """The sampler. It also stops short when more children wait than `room` allows for."""
+    terms = plan.terms
+    rates = terms.rates[terms.rate_of]
+    reach, space = -np.expm1(rates * (plan.start - plan.end)), room // 2 + 1
+    nursery = _Nursery(
+        np.empty(space), np.empty(space, np.int64), reach, 1 / rates, terms.target_of.astype(np.int64), plan.end
+    )
+    mass = terms.jump * (reach / rates)
+    return _grow(plan, key, path, nursery, mass, np.empty(0, np.int64) if parents is None else parents)
+
+
+def run_with_parents(model: Model, plan: Plan, key: np.uint64, cap: int, **fields: Any) -> Events:
+    """A path whose events know their parents."""
+    parents = np.empty(0, np.int64)
+
+    def recording(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
+        nonlocal parents
+        parents = np.empty(len(path.times), np.int64)
+        return cluster(plan, key, path, room, parents)
+
+    events = run(recording, model, plan, key, cap, **fields)
+    return replace(events, parents=seal(parents[: len(events)]))

@@ -1,0 +1,117 @@
+"""Poisson embedding: each stream keeps the points of a fixed unit-rate field in the (time, height) plane that lie
+under its intensity.
+
+The field depends on the seed alone. So raising any μ or α only adds events, and a longer horizon only extends the path.
+It is cut into strips that double in height, and each strip into tiles whose points follow from a hash of their
+position. Only strips under the intensity are visited.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import helper, kernel
+from ..jit.decay import ceiling, excitation, excite, fade, float_bits
+from ..jit.plan import Path, Plan, piece_end, piece_level
+from ..jit.random import Rng, branch, exponential, uniform
+from ..jit.sizes import draw_sizes
+from ..values import Floats, Ints
+
+_LOWEST = -60  # strip 0 reaches from 0 to 2^_LOWEST, and strip s from there on to 2^(_LOWEST + s)
+_STRIPS = 160
+_TILE_AREA = 2.0
+
+
+class _Field(NamedTuple):
+    """A cursor in each strip of each stream, at index stream · _STRIPS + strip."""
+
+    keys: Rng
+    rngs: Rng  # the state of the draws within the current tile
+    tile: Ints
+    filled: Floats  # the area of the tile that lies before the point
+    time: Floats  # of the point, from the start
+    height: Floats
+    thickness: Floats  # (_STRIPS,)
+    earliest: Ints  # the cursor with the earliest point, among this strip and those below
+
+
+@helper
+def _next_point(field: _Field, cursor: int, strip: int, after: float, rng: Rng) -> None:
+    """Move a cursor to its strip's first point after the given time."""
+    thickness = field.thickness[strip]
+    tile, filled, rng[0] = field.tile[cursor], field.filled[cursor], field.rngs[cursor]
+    if after * thickness >= (tile + 1) * _TILE_AREA:
+        tile, filled = int(after * thickness / _TILE_AREA), 0.0
+        rng[0] = branch(field.keys[cursor], tile)
+    while True:
+        filled += exponential(rng)
+        if filled >= _TILE_AREA:
+            tile, filled = tile + 1, 0.0
+            rng[0] = branch(field.keys[cursor], tile)
+            continue
+        height, time = uniform(rng), (tile * _TILE_AREA + filled) / thickness
+        if time > after:
+            break
+    field.tile[cursor], field.filled[cursor], field.rngs[cursor] = tile, filled, rng[0]
+    field.time[cursor], field.height[cursor] = time, (height + (strip > 0)) * thickness
+
+
+@kernel
+def _embed(plan: Plan, key: np.uint64, path: Path) -> tuple[int, bool]:
+    terms, steps, sizes, state, start, end = plan
+    times, streams, marks, jumps = path
+    levels, state = steps.levels, state.copy()
+    size = levels.shape[1]
+    cursors = size * _STRIPS
+    keys, tile, point = np.empty(cursors, np.uint64), np.empty(cursors, np.int64), np.empty(cursors)
+    thickness, earliest = np.empty(_STRIPS), np.empty(cursors, np.int64)
+    field = _Field(keys, keys.copy(), tile, point.copy(), point, point.copy(), thickness, earliest)
+    for cursor in range(cursors):
+        keys[cursor], tile[cursor], point[cursor] = branch(branch(key, 3), cursor), -1, -1.0
+    for strip in range(_STRIPS):
+        thickness[strip] = 2.0 ** float(_LOWEST + max(strip - 1, 0))
+    current = np.zeros(size, np.int64)  # strips below this one have their next point, and `earliest` is right for them
+    rng, scratch, unused = np.empty(1, np.uint64), np.empty((2, len(terms.rates))), np.empty(0)
+    piece = steps.first
+    until, row = piece_end(steps, piece, end), piece_level(steps, piece)
+    count, now = 0, 0.0
+    while True:
+        first = -1
+        for i in range(size):
+            bound = levels[row, i] + ceiling(terms, state, i)
+            top = max((float_bits(bound) >> 52) - 1022 - _LOWEST, 0)
+            if top >= _STRIPS or bound * now > 2.0**52:  # points would be closer than floats can tell apart
+                return count, False
+            for strip in range(current[i], top + 1):
+                cursor = i * _STRIPS + strip
+                if point[cursor] <= now:
+                    _next_point(field, cursor, strip, now, rng)
+                lower = earliest[cursor - 1] if strip else cursor
+                earliest[cursor] = lower if point[lower] < point[cursor] else cursor
+            current[i] = top + 1
+            best = earliest[i * _STRIPS + top]
+            if first < 0 or point[best] < point[first]:
+                first = best
+        time = min(point[first], until - start)
+        fade(terms, state, max(time - now, 0.0), scratch, unused)
+        now = max(now, time)
+        if point[first] > time:
+            if until >= end:
+                return count, True
+            piece += 1
+            until, row = piece_end(steps, piece, end), piece_level(steps, piece)
+            continue
+        stream = first // _STRIPS
+        current[stream] = first % _STRIPS
+        if field.height[first] < levels[row, stream] + excitation(terms, state, stream):
+            if count == len(times):
+                return count, False
+            times[count], streams[count] = min(start + now, end), stream
+            rng[0] = branch(field.rngs[first], 0)  # the point's own marks, whatever the parameters
+            excite(terms, state, stream, draw_sizes(sizes, rng, stream, marks, jumps, count), jumps, count)
+            count += 1
+
+
+def embedding(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
+    """The sampler."""
+    return _embed(plan, key, path)

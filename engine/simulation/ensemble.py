@@ -1,0 +1,76 @@
+"""Many independent paths: the one mechanism behind fans, forecasts and bootstraps."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..limits import ENSEMBLE_PATHS
+from ..values import Floats, whole
+from .running import Seed, key_of
+
+Progress = Callable[[float], object]
+"""Called with the share of the work that is done. An exception raised in it cancels the rest."""
+
+_BATCH_SECONDS = 0.15
+_THREADS_PAY_FROM = 5e-4  # seconds a path: shorter ones mostly hold the GIL, and threads would only fight for it
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def part_of(progress: Progress | None, number: int, parts: int) -> Progress | None:
+    """The progress of one of several equal parts, numbered from 0."""
+    return progress and (lambda share: progress((number + share) / parts))
+
+
+def _batch(task: Callable[[int], ArrayLike], seeds: list[int]) -> tuple[Floats, float]:
+    began = perf_counter()
+    return np.array([task(seed) for seed in seeds], dtype=float), (perf_counter() - began) / len(seeds)
+
+
+def ensemble(
+    task: Callable[[int], ArrayLike],
+    paths: int,
+    seed: Seed = None,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Floats:
+    """(paths, ...), the results of `task(seed)` for independent seeds. Only these summaries are kept.
+
+    Path k always gets the same seed, so the result does not depend on the executor or its number of workers.
+
+    Args:
+        task: simulates with the seed it is given, and returns numbers, always in the same shape.
+        executor: any `concurrent.futures.Executor`; one that leaves the process must be able to pickle `task`.
+            By default, a thread on each core.
+    """
+    paths = whole(paths, "paths", 1, ENSEMBLE_PATHS)
+    seeds = np.random.SeedSequence(int(key_of(seed))).generate_state(paths, np.uint64).tolist()
+    results: dict[int, Floats] = {}
+    running: dict[Future[tuple[Floats, float]], int] = {}
+    with ExitStack() as stack:
+        pool = executor or stack.enter_context(ThreadPoolExecutor(cores()))
+        stack.callback(lambda: [future.cancel() for future in running])
+        sent, done, each = 0, 0, _BATCH_SECONDS
+        while done < paths:
+            # A given executor may have any number of workers, so it gets a deep queue.
+            depth = 256 if executor else cores() if each > _THREADS_PAY_FROM else 1
+            while sent < paths and len(running) < depth:
+                size = max(1, min(int(_BATCH_SECONDS / each), paths // 32))
+                running[pool.submit(_batch, task, seeds[sent : sent + size])] = sent
+                sent += size
+            for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+                first = running.pop(future)
+                results[first], seconds = future.result()
+                done, each = done + len(results[first]), max(seconds, 1e-7)
+            if progress:
+                progress(done / paths)
+    return np.concatenate([results[first] for first in sorted(results)])

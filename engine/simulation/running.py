@@ -1,0 +1,106 @@
+"""From a model to a sampler's plan, and from the sampler's arrays to Events."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..events import Events
+from ..jit.plan import Path, Plan, Steps
+from ..jit.sizes import Sizes
+from ..model import Model
+from ..recursion import Sweep, initial_state
+from ..terms import terms_of
+from ..values import Floats, brief, seal
+
+Seed = int | np.integer | np.random.SeedSequence | np.random.Generator | None
+Sampler = Callable[[Plan, np.uint64, Path, int], tuple[int, bool]]
+"""Called with a plan, a key, room for the events, and a measure of the working space that it may use."""
+
+MAX_PIECES = 100_000_000
+
+
+def key_of(seed: Seed) -> np.uint64:
+    """The 64 bits that fix a path."""
+    if isinstance(seed, int | np.integer) and 0 <= seed < 2**64:
+        return np.uint64(seed)
+    try:
+        return np.random.default_rng(seed).integers(2**64, dtype=np.uint64)
+    except (TypeError, ValueError):
+        raise InputError(f"seed is {brief(seed)}, but it must be a whole number, zero or more, or None.") from None
+
+
+@lru_cache(maxsize=16)
+def _sizes(model: Model) -> Sizes:
+    marks, shape = model.marks, model.jump_shape or 0.0
+    if marks is None:
+        return Sizes(np.empty((5, 0)), False, False, False, 0.0, 0.0, shape)
+    table = np.array(np.broadcast_arrays(marks.scale, marks.shape, marks.slope, marks.curvature, marks.normaliser))
+    kinds = marks.law == "pareto", marks.impact == "exponential", marks.vector
+    return Sizes(table, *kinds, marks.correlation, marks.threshold, shape)
+
+
+def _steps(model: Model, start: float, end: float) -> Steps:
+    shape = model.baseline
+    if shape is None:
+        return Steps(model.mu[None].copy(), np.zeros(2), False, 0)
+    cycles, piece, _ = shape.locate([start, end])
+    if np.abs(cycles).max() > 1e15 or (cycles[1] - cycles[0]) * shape.pieces > MAX_PIECES:
+        raise InputError(
+            f"The baseline's period, {shape.span:g}, repeats too often before time {end:g}. "
+            "Lengthen the period or shorten the horizon."
+        )
+    levels = np.ascontiguousarray((model.mu[:, None] * shape.factors).T)
+    return Steps(levels, shape.edges.copy(), shape.repeat, int(cycles[0]) * shape.pieces + int(piece[0]))
+
+
+def plan_path(model: Model, start: float, end: float, initial: Floats | None = None) -> Plan:
+    """A path with no past. `initial` is the drawn value of a random start."""
+    terms = terms_of(model, end - start)
+    return Plan(terms, _steps(model, start, end), _sizes(model), initial_state(model, terms, initial), start, end)
+
+
+def plan_sequel(model: Model, past: Events, end: float) -> Plan:
+    """A path that goes on from the end of `past`, whose excitation carries over."""
+    terms = terms_of(model, end - past.beginning)
+    state = Sweep(model, past, terms).state_at(past.end)
+    return Plan(terms, _steps(model, past.end, end), _sizes(model), state, past.end, end)
+
+
+def draw_initial(model: Model, key: np.uint64) -> Floats | None:
+    """The stationary start of Dassios and Zhao (2013, §3): μ + Gamma(shape μ/β, rate 1/α − 1/β)."""
+    if not isinstance(model.initial, str):
+        return None
+    alpha, beta = model.alpha.item(), model.beta.item()
+    return model.mu + np.random.default_rng(key).gamma(model.mu / beta, alpha * beta / (beta - alpha))
+
+
+def run(sampler: Sampler, model: Model, plan: Plan, key: np.uint64, cap: int, **fields: Any) -> Events:
+    """Run a sampler with more room each time, until the path fits or has `cap` events. The key makes each try alike."""
+    mean = model.stationary_mean
+    expected = (model.mu if mean is None else mean).sum() * (plan.end - plan.start)
+    room = int(min(1.25 * expected + 1024, cap))
+    width = 0 if model.marks is None else model.marks.dimension
+    while True:
+        size = min(room, cap)
+        path = Path(
+            np.empty(size),
+            np.empty(size, np.int64),
+            np.empty((size if width else 0, width)),
+            np.empty((size if model.jump_shape else 0, model.size)),
+        )
+        count, finished = sampler(plan, key, path, room)
+        if finished or count == cap or room >= 8 * cap + 4096:
+            break
+        room *= 4
+    end = plan.end
+    if not finished:
+        end = max(path.times[count - 1] if count else plan.start, np.nextafter(plan.start, np.inf))
+    if model.marks is not None:
+        fields["marks"] = seal(path.marks[:count] if model.marks.vector else path.marks[:count, 0])
+    if model.jump_shape:
+        fields["jumps"] = seal(path.jumps[:count])
+    times, streams = seal(path.times[:count]), seal(path.streams[:count])
+    return Events(times, streams, model.names, plan.start, end, truncated=not finished, **fields)

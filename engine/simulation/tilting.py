@@ -1,0 +1,125 @@
+"""The exponential tilt behind perfect sampling, and what it costs (Chen and Wang 2020, Proposition 1 and Theorem 1).
+
+Matrices here have the target in the row, so they are the transposes of the paper's.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..model import Model
+from ..values import Floats, frozen, require, seal
+
+
+@dataclass(frozen=True)
+class Tilt:
+    """The law of a cluster, reweighted by exp(η · B), where B is the sum of all its birth delays."""
+
+    cumulants: Floats  # (M,): log E[exp(η B)] for a cluster that starts in each stream
+    masses: Floats  # (K, M, M): the tilted mean numbers of children
+    sizes: Floats  # (M,): the tilted mean size of a cluster
+
+
+def check_perfect(model: Model) -> None:
+    """Refuse a model that perfect sampling cannot serve."""
+    reasons = {
+        f"ρ is {model.spectral_radius:.4g}, so there is no stationary state to sample": not model.stable,
+        "a power law's tail is too heavy for the exponential tilt": model.power is not None,
+        "a baseline that changes has no stationary state": model.baseline is not None,
+        "the tilt is derived for fixed jumps, and these vary with the marks": model.marks is not None
+        and model.marks.impact != "constant",
+        "the tilt is derived for fixed jumps, and these are random": model.jump_shape is not None,
+        "a stationary path has no initial intensity to set": model.initial is not None,
+    }
+    for reason, applies in reasons.items():
+        if applies:
+            raise InputError(f'Perfect sampling cannot work here: {reason}. The method "exact" works for this model.')
+
+
+def slowest_decay(model: Model) -> float:
+    """The smallest decay among the links that exist; infinite if there is none."""
+    return float(model.beta.min(where=model.alpha > 0, initial=np.inf))
+
+
+def tilt(model: Model, eta: float) -> Tilt | None:
+    """Solve ψⱼ = Σᵢ Gᵢⱼ (βᵢⱼ / (βᵢⱼ − η) · e^ψᵢ − 1); None if η is too large for a solution.
+
+    The system is convex and monotone, so Newton's method from zero rises to the least solution if there is one.
+    """
+    if eta >= slowest_decay(model):
+        return None
+    alpha, beta = model.layers
+    delayed = alpha / np.where(alpha > 0, beta - eta, 1.0)
+    summed, extra = delayed.sum(axis=0).T, (delayed - model.masses).sum(axis=(0, 1))
+    psi, ones = np.zeros(model.size), np.ones(model.size)
+    for _ in range(100):
+        gap = summed @ np.expm1(psi) + extra - psi
+        try:
+            step, sizes = np.linalg.solve(np.diag(ones) - summed * np.exp(psi), np.column_stack([gap, ones])).T
+        except np.linalg.LinAlgError:
+            return None
+        if not (sizes > 0).all() or (psi + step).max() > 200:
+            return None
+        if np.abs(gap).max() <= 1e-14 * psi.max():
+            return Tilt(psi, delayed * np.exp(psi)[:, None], sizes)
+        psi = psi + step
+    return None
+
+
+@lru_cache(maxsize=16)
+def eta_limit(model: Model) -> float:
+    """θ₀: the tilt exists for η between 0 and this."""
+    check_perfect(model)
+    low, high = 0.0, slowest_decay(model)
+    while np.isfinite(high) and high - low > 1e-9 * high and high > 1e-200:
+        middle = (low + high) / 2
+        low, high = (middle, high) if tilt(model, middle) else (low, middle)
+    return low if np.isfinite(high) else high
+
+
+def stream_costs(model: Model, eta: float) -> Floats:
+    """(M,), the mean number of random variables spent on each stream's clusters from before time 0."""
+    tilted = tilt(model, eta)
+    if tilted is None:
+        return np.full(model.size, np.inf)
+    return model.mu * np.exp(tilted.cumulants) / eta * (1 + tilted.sizes)
+
+
+@lru_cache(maxsize=16)
+def optimal_eta(model: Model) -> Floats:
+    """(M,), the cheapest η for each stream. The cost is convex in it."""
+    from scipy.optimize import minimize_scalar
+
+    limit = eta_limit(model)
+    if not 0 < limit < np.inf:
+        return seal(np.full(model.size, limit))
+
+    def cheapest(i: int) -> float:
+        def cost(share: float) -> float:
+            return min(stream_costs(model, share * limit)[i], 1e150)
+
+        return minimize_scalar(cost, bounds=(1e-6, 1 - 1e-6), method="bounded", options={"xatol": 1e-6}).x * limit
+
+    return seal(np.array([cheapest(i) for i in range(model.size)]))
+
+
+def checked_eta(model: Model, eta: ArrayLike | None) -> Floats:
+    """(M,), the given η, or the optimal one."""
+    if eta is None:
+        return optimal_eta(model)
+    limit, values = eta_limit(model), frozen(eta, "eta")
+    if values.shape not in ((), (model.size,)):
+        raise InputError(f"eta has shape {values.shape}. Give one number, or one for each of {model.size} streams.")
+    require((values > 0) & (values < limit), values, "eta", f"above 0 and below {limit:.6g}, where the tilt exists")
+    return np.full(model.size, values)
+
+
+def perfect_cost(model: Model, eta: ArrayLike | None = None) -> float:
+    """The mean number of random variables that one perfect sample spends on the time before 0: the paper's X(η)."""
+    values = checked_eta(model, eta)
+    if not model.alpha.any():
+        return 0.0
+    return float(sum(stream_costs(model, value)[values == value].sum() if value else np.inf for value in set(values)))

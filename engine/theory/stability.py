@@ -1,0 +1,84 @@
+"""Where a model stands relative to the edge of stability."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import Model, spectral_radius
+from ..powerlaw import mixture
+from ..values import Floats
+
+
+def regime(rho: float) -> tuple[str, str]:
+    """A name for the regime, and what it means."""
+    if rho == 0:
+        return "No feedback", "no event ever leads back to its own stream"
+    if rho < 0.9:
+        return "Stable", "every burst dies out"
+    if rho < 1:
+        return "Near-critical", "bursts die out, but some grow very large first"
+    if rho == 1:
+        return "Critical", "each event replaces itself, so the rate drifts upwards for ever"
+    return "Explosive", "each generation is larger than the last, so the rate grows without bound"
+
+
+def triggered_share(model: Model) -> float | None:
+    """The long-run share of events that have a parent; None without a stationary state or without events."""
+    mean = model.stationary_mean
+    return None if mean is None or not mean.any() else max(float(1 - model.mu.sum() / mean.sum()), 0.0)
+
+
+def family_sizes(model: Model) -> Floats | None:
+    """(I − G)⁻¹: the mean number of events in stream i in a family started in stream j, its founder included."""
+    return np.linalg.inv(np.eye(model.size) - model.branching_matrix).astype(float) if model.stable else None
+
+
+def headroom(model: Model) -> Floats | None:
+    """(M, M), how much can be added to each G[i, j] alone before ρ is 1; infinite if nothing leads back from i to j."""
+    sizes = family_sizes(model)
+    if sizes is None:
+        return None
+    reaches = np.eye(model.size) + (model.branching_matrix > 0)
+    for _ in range(model.size.bit_length()):
+        reaches = np.minimum(reaches @ reaches, 1)
+    return np.where(reaches.T > 0, 1 / np.maximum(sizes.T, 1e-300), np.inf)
+
+
+def scaled_to(model: Model, rho: float) -> Model:
+    """The model with every α multiplied by the factor that gives this spectral radius."""
+    if model.spectral_radius == 0:
+        raise InputError(
+            "This model has no feedback loop, so ρ is 0 however α is scaled. Give a stream self-excitation."
+        )
+    return replace(model, alpha=model.alpha * (rho / model.spectral_radius))
+
+
+def growth_rate(model: Model) -> float | None:
+    """The exponent s at which ρ of the kernels' Laplace transform is 1.
+
+    Positive: the mean rate grows as e^(st). Negative: a disturbance fades as e^(st), or with the slowest kernel if
+    that is slower. None where nothing is exponential: without excitation, or for a stable power law.
+    """
+    alpha, beta = model.layers
+    if not alpha.any() or (model.power is not None and model.stable):
+        return None
+    if model.spectral_radius == 1:
+        return 0.0
+    if model.power is not None:
+        rates, weights, *_ = mixture(np.where(alpha[0] > 0, beta[0], beta.max()), model.power, 1e40 / beta.max())
+        alpha, beta = alpha * weights, np.broadcast_to(rates[:, None, None], weights.shape)
+    low, high = (-beta[alpha > 0].min(), 0.0) if model.stable else (0.0, alpha.sum())
+    for _ in range(200):
+        middle = (low + high) / 2
+        if high - low < 1e-12 * abs(middle):
+            break
+        transform = (alpha / np.where(alpha > 0, beta + middle, 1.0)).sum(axis=0)
+        low, high = (middle, high) if spectral_radius(transform) > 1 else (low, middle)
+    return float(middle)
+
+
+def half_life(model: Model, target: int, source: int, layer: int = 0) -> float:
+    """The lag at which one term of a kernel has fallen to half."""
+    beta = model.layers[1][layer, target, source]
+    return float((np.log(2) if model.power is None else 2 ** (1 / model.power) - 1) / beta) if beta else np.inf
