@@ -1,0 +1,1 @@
+"""A model beside events: does it suit them, and where not?"""

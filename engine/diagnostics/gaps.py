@@ -1,0 +1,95 @@
+"""Tests of rescaled gaps, which are independent and Exp(1) under the model. All bands are simultaneous."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..values import Floats, Ints
+
+_POINTS = 100
+WALK_LIMITS = {0.95: 2.2414, 0.99: 2.8070}  # quantiles of the largest |W| of a Brownian motion on [0, 1]
+
+
+@dataclass(frozen=True)
+class QQ:
+    """Sorted values against their expected places. If the law is right, 19 times in 20 all lie inside the band."""
+
+    expected: Floats
+    observed: Floats
+    low: Floats
+    high: Floats
+
+
+def _ranks(count: int) -> Ints:
+    """The order statistics to draw, from 1: all of them, or a selection that is complete in both tails."""
+    if count <= _POINTS:
+        return np.arange(1, count + 1)
+    from_top, from_bottom = np.geomspace(1, count, _POINTS - 10), np.geomspace(1, count / 20, 10)
+    return np.unique(np.concatenate([count + 1 - from_top, from_bottom]).round().astype(np.int64))
+
+
+@lru_cache(maxsize=256)
+def _local_level(count: int) -> float:
+    """The tail chance to allow at each drawn rank, so that 95% of samples stay inside at all of them. By simulation."""
+    from scipy.special import betainc
+
+    ranks = _ranks(count)
+    steps = np.random.default_rng(count).gamma(np.diff(ranks, prepend=0, append=count + 1), size=(4000, len(ranks) + 1))
+    uniforms = steps.cumsum(axis=1)[:, :-1] / steps.sum(axis=1, keepdims=True)
+    tails = betainc(ranks, count + 1 - ranks, uniforms)
+    return float(np.quantile(np.minimum(tails, 1 - tails).min(axis=1), 0.05))
+
+
+def exponential_qq(gaps: Floats) -> QQ:
+    """The QQ plot against Exp(1), with a band of equal local levels."""
+    from scipy.special import betaincinv
+
+    count = len(gaps)
+    ranks = _ranks(count)
+    # The level changes very slowly with the count, so near counts share one simulation.
+    level = _local_level(max(count, 1) if count < 16 else min(round(2 ** (round(2 * np.log2(count)) / 2)), 2**14))
+    low, expected, high = (-np.log(betaincinv(count + 1 - ranks, ranks, tail)) for tail in (1 - level, 0.5, level))
+    return QQ(expected, np.sort(gaps)[ranks - 1], low, high)
+
+
+def ks_distance(gaps: Floats) -> float:
+    """The Kolmogorov–Smirnov distance to Exp(1); NaN without gaps."""
+    if not len(gaps):
+        return float("nan")
+    below = np.arange(1, len(gaps) + 1) / len(gaps) + np.expm1(-np.sort(gaps))
+    return float(max(below.max(), 1 / len(gaps) - below.min()))
+
+
+def ks_p_value(distance: float, count: int) -> float:
+    """For a model that was not fitted to these events."""
+    from scipy.special import kolmogorov, smirnov
+
+    if count > 5000:  # the limit law, with its first correction
+        return float(kolmogorov(distance * np.sqrt(count) + 1 / (6 * np.sqrt(count))))
+    if count and (both_sides := 2 * smirnov(count, distance)) < 1e-3:
+        return float(both_sides)
+    from scipy.stats import kstwo
+
+    return float(kstwo.sf(distance, count)) if count else float("nan")
+
+
+def autocorrelation(gaps: Floats) -> tuple[Floats, float, float]:
+    """Of the gaps on a uniform scale, where no outlier dominates: values from lag 1, 95% limit, Ljung–Box's p."""
+    from scipy.special import chdtrc, ndtri
+
+    count, centred = len(gaps), np.exp(-gaps)
+    lags = np.arange(1, min(20, count // 5) + 1)
+    if not len(lags) or not np.ptp(centred):
+        return np.empty(0), float("nan"), float("nan")
+    centred -= centred.mean()
+    values = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
+    limit = ndtri((1 + 0.95 ** (1 / len(lags))) / 2) / np.sqrt(count)
+    return values, float(limit), float(chdtrc(len(lags), count * (count + 2) * (values**2 / (count - lags)).sum()))
+
+
+def largest_excursion(clock: Floats, total: float) -> float:
+    """The largest |N(τ) − τ| on the rescaled clock, in units of √total, to be set against WALK_LIMITS."""
+    ahead = np.arange(1, len(clock) + 1) - clock
+    largest = max(ahead.max(initial=0), (1 - ahead).max(initial=0), abs(len(clock) - total))
+    return float(largest / np.sqrt(total)) if total > 0 else float("inf" if len(clock) else 0)

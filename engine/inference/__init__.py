@@ -1,0 +1,1 @@
+"""From events to models: fits, their uncertainty, tests, and forecasts."""

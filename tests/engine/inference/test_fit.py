@@ -1,0 +1,271 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import naive
+from engine import Baseline, Events, InputError, Marks, Model, bootstrap, fit, log_likelihood, simulate
+from engine.inference.family import Family
+from engine.inference.histogram import kernel_histogram
+from engine.inference.problem import Problem
+from engine.inference.profiles import decay_profile, marks_test
+from engine.inference.selection import rank
+from engine.inference.tables import comparison_table, estimates_table
+from engine.presets import PRESETS
+
+PAIR = Model([0.5, 0.3], [[0.6, 0.3], [1.0, 0.4]], 2.0)
+MARKED = replace(PAIR, marks=Marks("gamma", "linear", shape=[2, 3], scale=[0.5, 0.2], slope=[1, 3]))
+FAMILIES = [
+    {},
+    {"decay": "target"},
+    {"decay": "pair", "impact": "linear"},
+    {"decay": "pair", "components": 2},
+    {"decay": [1.0, 3.0], "impact": "quadratic", "mark_law": "gamma"},
+    {"kernel": "power-law", "impact": "exponential"},
+    {"baseline": 3, "zero": [[False, True], [False, False]]},
+]
+
+
+def layouts():
+    events = simulate(MARKED, 90, seed=1)
+    coarse = replace(events, times=np.round(events.times, 1))
+    trials = Events.from_trials([simulate(MARKED, 30, seed) for seed in range(3)])
+    return {"ties": coarse, "history": coarse.window(coarse.times[40], 90), "trials": trials}
+
+
+@pytest.mark.parametrize("layout", ["ties", "history", "trials"])
+@pytest.mark.parametrize("options", FAMILIES, ids=str)
+def test_likelihoods_match_naive_sums_and_gradients_match_differences(options, layout):
+    events = layouts()[layout]
+    result = fit(events, **options)
+    assert result.converged
+    assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events), rel=1e-6)
+    problem, point = Problem(events, Family(**options)), result.solution.point
+    origin = problem.point(np.random.default_rng(0).uniform(-1, 2, point.log_beta.shape)).vector
+    slope = problem.gradient(problem.solve(point.moved_to(origin), tolerance=1e-16))
+    for step, expected in zip(1e-5 * np.eye(len(origin)), slope, strict=True):
+        up, down = (problem.solve(point.moved_to(origin + sign * step)).gain for sign in (1, -1))
+        assert (up - down) / 2e-5 == pytest.approx(expected, rel=1e-4, abs=1e-5)
+
+
+def marked_model(v):
+    marks = Marks("gamma", "linear", scale=v[10:12], shape=v[12:14], slope=v[14:16])
+    return Model(v[:2], v[2:6].reshape(2, 2), v[6:10].reshape(2, 2), marks=marks)
+
+
+def test_the_joint_maximum_and_its_errors_match_a_general_optimiser_and_hessian():
+    events = simulate(MARKED, 2500, seed=2)
+    result = fit(events, "pair", impact="linear", mark_law="gamma")
+    names = ("mu", "alpha", "beta", "scale", "shape", "slope")
+    found, errors = (
+        np.concatenate([each[name].ravel() for name in names]) for each in (result.estimates, result.standard_errors)
+    )
+
+    def score(x):
+        return log_likelihood(marked_model(found * np.exp(x)), events)
+
+    assert -minimize(lambda x: -score(x), np.full(16, 0.05), method="L-BFGS-B").fun < result.log_likelihood + 1e-5
+    steps = 1e-3 * np.eye(16)
+    hessian = [[score(a + b) - score(a - b) - score(b - a) + score(-a - b) for a in steps] for b in steps]
+    covariance = np.linalg.inv(-np.array(hessian) / 4e-6)
+    assert errors == pytest.approx(found * np.sqrt(np.diag(covariance)), rel=2e-3)
+    slope = (
+        np.array(
+            [
+                marked_model(found * np.exp(s)).spectral_radius - marked_model(found * np.exp(-s)).spectral_radius
+                for s in steps
+            ]
+        )
+        / 2e-3
+    )
+    assert result.standard_errors["rho"] == pytest.approx(np.sqrt(slope @ covariance @ slope), rel=2e-3)
+
+
+def within_errors(result, truth, names, limit=3.5):
+    from engine.inference.quantities import quantities
+
+    true = quantities(truth)
+    return all((np.abs(result.estimates[n] - true[n]) < limit * result.standard_errors[n]).all() for n in names)
+
+
+def test_a_stream_with_no_events():
+    times = simulate(Model(0.5, 1, 2), 500, seed=1).times
+    alone, result = fit(Events.from_streams([times], 500)), fit(Events.from_streams([[], times], 500), "pair")
+    assert result.log_likelihood == pytest.approx(alone.log_likelihood)
+    assert result.model.branching_matrix == pytest.approx(np.diag([0, alone.model.spectral_radius]), abs=1e-4)
+    assert result.model.mu[0] == 0 and np.isnan(result.estimates["beta"][0]).all()
+    assert any("Stream 1: no events" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("time", [0.0, 3.0, 10.0])
+def test_a_single_event_anywhere_in_the_window(time):
+    result = fit(Events.from_streams([[time]], 10))
+    assert (result.model.mu[0], result.model.alpha[0, 0], result.converged) == (pytest.approx(0.1), 0, True)
+    assert result.log_likelihood == pytest.approx(np.log(0.1) - 1)
+    assert result.standard_errors["mu"][0] == pytest.approx(0.1)
+    assert estimates_table(result).set_index("Parameter").loc["β, decay", "Note"] == "not identified"
+
+
+def test_events_exactly_at_both_ends():
+    times = simulate(Model(0.5, 1, 2), 100, seed=1).times
+    events = Events.from_streams([times], times[-1], times[0])
+    result = fit(events)
+    assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events))
+    assert result.model.spectral_radius > 0.2
+
+
+def test_pure_poisson_data():
+    events = simulate(Model(2, 0, 1), 2000, seed=1)
+    poisson, result = fit(events, zero=True), fit(events)
+    assert poisson.log_likelihood == pytest.approx(len(events) * (np.log(len(events) / 2000) - 1))
+    assert poisson.parameters == 1 and poisson.bic < result.bic
+    assert any("not identified" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(("factor", "shift"), [(1, 1.7e9), (86400e3, 0), (1e-9, 0)])
+def test_another_origin_or_unit(factor, shift):
+    events = simulate(PAIR, 1000, seed=1)
+    moved = replace(events, times=events.times * factor + shift, start=shift, end=1000 * factor + shift)
+    first, second = fit(events, "target"), fit(moved, "target")
+    assert second.model.branching_matrix == pytest.approx(first.model.branching_matrix, rel=1e-4)
+    assert second.model.beta * factor == pytest.approx(first.model.beta, rel=1e-3)
+    assert second.log_likelihood == pytest.approx(first.log_likelihood - len(events) * np.log(factor), abs=1e-3)
+
+
+def test_swapped_tied_rows_change_nothing_and_the_decay_stays_finite():
+    events = layouts()["ties"]
+    order = np.lexsort((-np.arange(len(events)), events.times))
+    assert (events.streams[order] != events.streams).any()
+    first, second = fit(events), fit(replace(events, streams=events.streams[order]))
+    assert second.model.alpha == pytest.approx(first.model.alpha, rel=1e-9)
+    assert first.model.beta.max() < 10
+
+
+def test_decays_a_thousand_times_apart():
+    beta = np.array([[0.1, 100], [100, 0.1]])
+    truth = Model([0.3, 0.3], beta * [[0.4, 0.2], [0.3, 0.3]], beta)
+    assert within_errors(fit(simulate(truth, 20_000, seed=1), "pair"), truth, ["mu", "beta", "branching"])
+    truth = Model(0.3, [[[0.04]], [[30]]], [[[0.1]], [[100]]])
+    assert within_errors(fit(simulate(truth, 20_000, seed=1), components=2), truth, ["mu", "beta", "alpha"])
+
+
+def test_rho_near_and_above_one():
+    truth = Model(0.05, 1.98, 2)
+    assert within_errors(fit(simulate(truth, 20_000, seed=1)), truth, ["mu", "beta", "rho"])
+    result = fit(simulate(Model(0.5, 1.2, 1), 100, seed=1, max_events=20_000))
+    assert result.model.spectral_radius > 1 and "not stationary" in result.warnings[0]
+
+
+def test_a_second_fit_after_the_data_changed():
+    times = simulate(Model(0.5, 1, 2), 500, seed=1).times.copy()
+    first = fit(Events.from_streams([times], 500))
+    times /= 2
+    second = fit(Events.from_streams([times], 250))
+    assert second.model.beta == pytest.approx(2 * first.model.beta, rel=1e-4)
+    assert second.standard_errors["beta"] == pytest.approx(2 * first.standard_errors["beta"], rel=1e-3)
+
+
+def test_warnings_for_an_empty_stretch_and_a_coarse_clock():
+    events = simulate(Model(1, 0.6, 2), 1000, seed=1)
+    assert fit(events).warnings == ()
+    padded = fit(replace(events, end=2500))
+    assert padded.model.spectral_radius > 0.9 and any("empty stretch" in text for text in padded.warnings)
+    fast = simulate(Model(0.02, 1.2, 2), 20_000, seed=1)
+    assert any("clock's resolution" in text for text in fit(replace(fast, times=np.floor(fast.times))).warnings)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"decay": "each"}, {"decay": -1}, {"decay": [1, 2, 3]}, {"impact": "linear"}, {"zero": [True]}, {"baseline": "daily"},
+     {"kernel": "power-law", "decay": "pair"}, {"mark_law": "pareto", "impact": "exponential"}, {"components": 0}],
+)  # fmt: skip
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError):
+        fit(simulate(PAIR, 50, seed=1), **options)
+
+
+def test_a_constant_impact_gives_exactly_the_unmarked_times():
+    events = simulate(MARKED, 500, seed=1)
+    plain, constant = fit(events), fit(events, impact="constant")
+    assert constant.time_log_likelihood == plain.log_likelihood
+    assert np.array_equal(constant.model.alpha, plain.model.alpha)
+    table = comparison_table([plain, constant, fit(events, zero=True)])
+    assert table[["Explains", "Rank"]].to_numpy().tolist() == [["times and marks", 1], ["times", 1], ["times", 2]]
+
+
+def test_marks_matter_only_when_they_do():
+    assert marks_test(fit(simulate(MARKED, 2000, seed=1), impact="linear"))[1] < 1e-4
+    idle = replace(PAIR, marks=Marks())
+    assert np.mean([marks_test(fit(simulate(idle, 300, seed), impact="linear"))[1] < 0.05 for seed in range(100)]) < 0.1
+
+
+def test_pareto_marks_and_etas_are_recovered():
+    truth = replace(PAIR, marks=Marks("pareto", "linear", shape=[3, 5], scale=[1, 2], slope=[2, 1]))
+    result = fit(simulate(truth, 5000, seed=1), impact="linear", mark_law="pareto")
+    assert within_errors(result, truth, ["branching", "shape", "scale", "slope"])
+    truth = PRESETS["etas"].model
+    result = fit(simulate(truth, 5000, seed=1), kernel="power-law", impact="exponential", threshold=3)
+    assert within_errors(result, truth, ["mu", "beta", "power", "slope", "scale"])
+
+
+def test_the_papers_vector_marks_are_recovered():
+    truth = PRESETS["three-indices"].model
+    result = fit(simulate(truth, 150_000, seed=1), impact="quadratic", mark_law="gamma")
+    assert within_errors(result, truth, ["mu", "branching", "beta", "scale", "shape", "correlation"])
+
+
+def test_a_daily_rhythm_looks_like_excitation_until_the_baseline_may_change():
+    truth = PRESETS["rhythm"].model
+    events = replace(simulate(truth, 720, seed=1), unit="hours", origin=np.datetime64("2021-03-04T00:00"))
+    right = fit(events, baseline=Baseline(truth.baseline.edges, repeat=True))
+    assert fit(events).model.spectral_radius > 0.7 and right.model.spectral_radius < 0.1
+    assert within_errors(right, truth, ["levels"])
+    later = replace(events, origin=np.datetime64("2021-03-04T05:00"))
+    levels, shifted = (fit(each, baseline="daily", zero=True).estimates["levels"][0] for each in (events, later))
+    assert np.roll(levels, 5) == pytest.approx(shifted)
+    assert rank(events)[0].fit.family.label == "Poisson, daily baseline"
+
+
+def test_the_profile_matches_fits_with_the_decay_given():
+    events = simulate(PAIR, 500, seed=1)
+    result = fit(events)
+    decays, values = decay_profile(result)
+    assert values[::5] == pytest.approx([fit(events, beta).log_likelihood for beta in decays[::5]])
+    assert values.max() == pytest.approx(result.log_likelihood)
+    result = fit(events, "pair")
+    assert decay_profile(result, (0, 1, 0))[1].max() == pytest.approx(result.log_likelihood)
+
+
+def test_the_bootstrap_agrees_with_the_standard_errors():
+    result = fit(simulate(MARKED, 1000, seed=1), impact="linear", mark_law="gamma")
+    refits = bootstrap(result, 150, seed=1)
+    assert refits.failed == refits.truncated == 0
+    for name in ("mu", "branching", "beta", "rho", "shape"):
+        assert refits.samples[name].std(axis=0) == pytest.approx(result.standard_errors[name], rel=0.25)
+    assert refits.interval("rho")[0] < MARKED.spectral_radius < refits.interval("rho")[1]
+    assert estimates_table(result, refits, MARKED).iloc[0]["Truth"] == MARKED.spectral_radius
+
+
+def test_the_bootstrap_keeps_trials_and_history():
+    for events in layouts().values():
+        result = fit(events)
+        assert np.median(bootstrap(result, 30, seed=1).samples["mu"], axis=0) == pytest.approx(
+            result.model.mu, rel=0.35
+        )
+
+
+def test_the_histogram_follows_each_kernel():
+    truth = Model([0.3, 0.3], [[1.0, 0.0], [2.0, 0.2]], 4.0, power=1.6)
+    found = kernel_histogram(fit(simulate(truth, 30_000, seed=1)))
+    tail = truth.branching_matrix * ((1 + 4 * found.edges) ** -0.6)[:, None, None]
+    expected, solid = -np.diff(tail, axis=0) / np.diff(found.edges)[:, None, None], found.children > 1000
+    solid[-4:] = False
+    assert solid.sum() > 8 and not solid[:, 0, 1].any()
+    assert found.heights[solid] == pytest.approx(expected[solid], rel=0.25)
+
+
+def test_the_ranking_finds_the_model_that_made_the_data():
+    ranked = rank(simulate(PRESETS["etas"].model, 1500, seed=1))
+    assert ranked[0].fit.family.label.startswith("ETAS")
+    assert ranked[0].held_out > max(each.held_out for each in ranked if not each.fit.family.power_law)

@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import naive
+from engine import Baseline, Events, InputError, Marks, Model, forecast, simulate
+from engine.inference.backtest import backtest, coverage, crps
+
+MODEL = Model([0.3, 0.2], [[0.9, 0.1], [0.8, 0.4]], [1.5, 2.5])
+BURST = Events.from_streams([[9.5, 9.7, 9.8, 9.9, 10.0], [9.6]], 10)
+
+
+def test_the_mean_just_after_a_burst_matches_the_closed_form():
+    from scipy.linalg import expm
+
+    future = forecast(MODEL, BURST, 4, paths=6000, seed=1)
+    drift, now = MODEL.alpha - np.diag([1.5, 2.5]), naive.intensity(MODEL, BURST, [10 + 1e-12])[0]
+    mean, gap = MODEL.stationary_mean, now - MODEL.stationary_mean
+    expected = 4 * mean + np.linalg.solve(drift, (expm(4 * drift) - np.eye(2)) @ gap)
+    assert (np.abs(future.counts.mean(axis=0) - expected) < 4 * stats.sem(future.counts)).all()
+    assert (expected > 2 * 4 * mean).all()
+    assert future.intensity[0] == pytest.approx(now)
+    assert future.intensity[10] == pytest.approx(mean + expm(drift) @ gap, rel=0.04)
+    quiet = np.exp(-naive.compensator(MODEL, replace(BURST, end=11), [10.2, 10]).sum(axis=1) @ [1, -1])
+    assert (future.waits.min(axis=1) > 0.2).mean() == pytest.approx(quiet, abs=0.025)
+
+
+def test_a_moment_inside_the_data_ignores_what_came_later():
+    longer = Events.from_streams([[*BURST.by_stream()[0], 10.5], [9.6, 12]], 20)
+    assert np.array_equal(
+        forecast(MODEL, longer, 3, 50, seed=1, at=10).counts, forecast(MODEL, BURST, 3, 50, seed=1).counts
+    )
+    with pytest.raises(InputError, match="inside the window"):
+        forecast(MODEL, BURST, 3, at=11)
+
+
+def test_chances_have_their_poisson_values_and_follow_the_baseline():
+    model = Model(1, 0, 1, marks=Marks(threshold=3), baseline=Baseline([0, 6, 12], [3, 1], repeat=True))
+    future = forecast(model, Events.from_streams([[1]], 17, marks=[[4]]), 2, paths=5000, seed=1)
+    assert future.chance_of_at_least(3)[0] == pytest.approx(stats.poisson.sf(2, 2), abs=0.025)
+    assert future.chance_of_mark_above(4)[0] == pytest.approx(1 - np.exp(-2 / np.e), abs=0.025)
+
+
+def test_paths_at_the_cap_are_kept_and_reported():
+    future = forecast(Model([1, 1], np.ones((2, 2)), 1), BURST, 50, paths=20, seed=1, max_events=300)
+    assert future.truncated.all() and future.counts.sum(axis=1).tolist() == [300] * 20
+
+
+def test_intervals_are_calibrated_and_a_wrong_model_is_not():
+    events = simulate(MODEL, 6000, seed=1)
+
+    def mean_coverage(model):
+        starts = np.arange(20, 6000, 30)
+        futures = (forecast(model, events, 3, 99, seed=int(at), at=at).counts for at in starts)
+        return np.mean(
+            [coverage(each, events.window(at, at + 3).counts) for each, at in zip(futures, starts, strict=True)]
+        )
+
+    assert mean_coverage(MODEL) == pytest.approx(0.9, abs=0.045)
+    assert mean_coverage(Model(MODEL.stationary_mean, np.zeros((2, 2)), 1)) < 0.8
+
+
+def test_scores():
+    samples = np.array([[0], [1], [5]])
+    assert crps(samples, np.array([2]))[0] == pytest.approx(2 - np.abs(samples - samples.T).mean() / 2)
+    assert coverage(np.zeros((999, 1), int), np.array([0]))[0] == pytest.approx(0.9)
+
+
+def test_the_backtest_beats_poisson_and_never_sees_the_future():
+    events = simulate(Model(0.2, 0.45, 0.5), 1500, seed=1)
+    found = backtest(events, 3, moments=30, paths=100, seed=1)
+    assert found.skill > 0.15 and 0.75 < found.covered.mean() <= 1
+    cut = events.times < found.moments[1]
+    changed = backtest(replace(events, times=events.times[cut], streams=events.streams[cut]), 3, None, 30, 100, seed=1)
+    assert np.array_equal(changed.high[:2], found.high[:2]) and changed.observed[2:].sum() == 0

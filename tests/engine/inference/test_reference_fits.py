@@ -1,0 +1,89 @@
+"""Real files, read as they are, against fits from a separate implementation and from stelfi's manual."""
+
+import numpy as np
+import pytest
+
+import naive
+from engine import Model, fit, log_likelihood, read_events
+from engine.io.examples import load_example
+from engine.io.reading import Filter
+
+INDONESIA = ("quakes_usgs_indonesia_2005_2010.csv", {"unit": "days", "start": "2005-01-01", "end": "2011-01-01"})
+AMAZON = {"time": 0, "stream": 5, "where": [Filter(1, "in", (4, 5))], "start": 34200, "end": 57600}
+DATA = {
+    "retweets": ("retweets_niwa.csv", {"unit": "minutes"}),
+    "retweets merged": ("retweets_niwa.csv", {"unit": "minutes", "ties": "merge"}),
+    "indonesia": INDONESIA,
+    "regions": (INDONESIA[0], INDONESIA[1] | {"stream": "longitude", "bins": [106, 118]}),
+    "amazon": ("AMZN_2012-06-21_34200000_57600000_message_1.csv", AMAZON),
+    "amazon merged": ("AMZN_2012-06-21_34200000_57600000_message_1.csv", AMAZON | {"ties": "merge"}),
+    "spikes": ("spikes_cockroach_spont.csv", {"start": 0, "end": 60.5}),
+    "fx": ("fx_jumps_hawkeslib.csv", {"where": [Filter(0, "in", (21,))], "start": 0}),
+    "phuket": ("quakes_phuket.csv", {"time": "time", "mark": "magnitude", "start": 0, "end": 1827}),
+}
+ETAS = {"kernel": "power-law", "impact": "exponential", "threshold": 5}
+
+
+def events_of(name, folder):
+    return read_events(folder / DATA[name][0], **DATA[name][1])
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "value", "estimates"),
+    [
+        ("retweets merged", {}, -1114.364, {"mu": 0.06328, "alpha": 0.07597, "beta": 0.07911}),
+        ("retweets", {}, -980.645, {"beta": 0.08071, "rho": 0.9608}),
+        ("indonesia", {}, 17589.057, {"mu": 2.2293, "beta": 2.7142, "rho": 0.6711}),
+        ("regions", {}, 6879.378, {"beta": 2.2038, "rho": 0.7034}),
+        ("amazon", {}, -152.332, {"beta": 151.0, "rho": 0.4932}),
+        ("amazon merged", {}, -2401.993, {"beta": 192.9, "rho": 0.4877}),
+        ("amazon merged", {"components": 2}, -217.356, {"beta": [3.002, 513.5]}),
+        ("spikes", {}, 9207.621, {"beta": 18.07, "rho": 0.5897}),
+        ("fx", {}, -58574.147, {"beta": 0.006364, "rho": 0.5759}),
+        ("phuket", {}, 56.431, {"mu": 0.2286, "beta": 3.528, "rho": 0.6654}),
+        ("phuket", {"components": 2}, 199.239, {"beta": [0.3959, 23.54]}),
+        ("phuket", {"kernel": "power-law"}, 240.714, {"mu": 0.0527, "beta": 1 / 0.00966, "power": 1.111}),
+        ("phuket", ETAS, 321.244, {"mu": 0.0540, "beta": 1 / 0.02114, "power": 1.1205, "slope": 1.343}),
+    ],
+)
+def test_reference_rows(real_data, data, options, value, estimates):
+    result = fit(events_of(data, real_data), **options)
+    assert result.converged and result.time_log_likelihood == pytest.approx(value, abs=0.01)
+    for name, expected in estimates.items():
+        assert np.unique(result.estimates[name]) == pytest.approx(np.atleast_1d(expected), rel=1e-3)
+    assert any("not stationary" in text for text in result.warnings) == ("kernel" in options)
+
+
+@pytest.mark.parametrize(("data", "floor"), [("regions", 6943.664), ("amazon merged", -2067.520)])
+def test_a_decay_per_pair_reaches_the_floor_and_the_naive_sum_confirms_it(real_data, data, floor):
+    events = events_of(data, real_data)
+    result = fit(events, "pair")
+    assert result.log_likelihood > floor - 0.01
+    assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events), abs=1e-5)
+
+
+def test_the_retweets_published_errors_and_likelihood(real_data):
+    errors = fit(events_of("retweets merged", real_data)).standard_errors
+    assert [errors[name].item() for name in ("mu", "alpha", "beta")] == pytest.approx(
+        [0.01778, 0.00778, 0.00811], abs=5e-6
+    )
+    assert log_likelihood(Model(0.06422, 0.07754, 0.08071), events_of("retweets", real_data)) == pytest.approx(
+        -980.65, abs=0.01
+    )
+
+
+def test_fifteen_trials_fit_jointly(real_data):
+    events = read_events(real_data / "spikes_cockroach_15trials.csv", start=0, end=13)
+    result = fit(events)
+    assert events.trial_count == 15 and result.converged
+    assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events))
+
+
+def test_the_dow_jones_example():
+    result = fit(load_example("dow-jones"), impact="linear")
+    model = result.model
+    assert result.log_likelihood == pytest.approx(265.885, abs=0.01)
+    assert model.branching_matrix == pytest.approx(np.array([[0.780, 0], [0.874, 0]]), abs=5e-4)
+    assert [*model.mu, model.beta[0, 0]] == pytest.approx([0.0154, 0.0089, 0.0203], abs=5e-5)
+    assert 1 / model.marks.scale == pytest.approx([109.0, 121.2], abs=0.05)
+    assert result.estimates["slope"] == pytest.approx([18, np.nan], abs=0.5, nan_ok=True)  # gains excite nothing
