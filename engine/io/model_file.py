@@ -1,0 +1,80 @@
+"""Models as versioned JSON."""
+
+import json
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ..baseline import Baseline
+from ..errors import InputError
+from ..limits import MODEL_FILE_BYTES
+from ..marks import Marks
+from ..model import Model
+from ..values import brief
+
+FORMAT = "hawkes-explorer-model"
+VERSION = 1
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Model | Marks | Baseline):
+        return {each.name: _plain(part) for each in fields(value) if (part := getattr(value, each.name)) is not None}
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def model_to_dict(model: Model) -> dict[str, Any]:
+    """The constructor's arguments as plain JSON values."""
+    return _plain(model)
+
+
+def _build(kind: Callable[..., Any], given: Any, required: tuple[str, ...]) -> Any:
+    what = kind.__name__.lower()
+    if not isinstance(given, dict):
+        raise InputError(f"The {what} is {brief(given)}, but it must be a JSON object.")
+    known = [each.name for each in fields(kind)]  # type: ignore[arg-type]
+    if missing := [name for name in required if name not in given]:
+        raise InputError(f"The {what} lacks {', '.join(missing)}.")
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(f"The {what} has the unknown entry {brief(unknown[0])}. It may have {', '.join(known)}.")
+    return kind(**given)
+
+
+def model_from_dict(given: Any) -> Model:
+    """The inverse of `model_to_dict`."""
+    if isinstance(given, dict):
+        given = dict(given)
+        for name, kind, required in (("marks", Marks, ()), ("baseline", Baseline, ("edges",))):
+            if given.get(name) is not None:
+                given[name] = _build(kind, given[name], required)
+    return _build(Model, given, ("mu", "alpha", "beta"))
+
+
+def parse_json(text: str | bytes, what: str) -> Any:
+    """JSON in any Unicode encoding, with or without a byte-order mark."""
+    try:
+        return json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The {what} is not valid JSON ({error}). It may be damaged, or cut short.") from None
+
+
+def model_to_json(model: Model) -> str:
+    """The text of a model file. Numbers come back exactly."""
+    entries = {"format": FORMAT, "version": VERSION} | model_to_dict(model)
+    lines = (f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}" for name, value in entries.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def model_from_json(text: str | bytes) -> Model:
+    """The model in the text of a model file."""
+    if len(text) > MODEL_FILE_BYTES:
+        raise InputError(f"The file is larger than {MODEL_FILE_BYTES // 2**20} MB, which no model file is.")
+    given = parse_json(text, "model file")
+    if not isinstance(given, dict) or given.pop("format", None) != FORMAT:
+        raise InputError(f'This is not a model file: it lacks "format": "{FORMAT}".')
+    if (version := given.pop("version", None)) != VERSION:
+        raise InputError(
+            f"The model file has version {brief(version)}, and this release reads {VERSION}. Upgrade to open it."
+        )
+    return model_from_dict(given)
