@@ -39,8 +39,8 @@ def events_csv(events: Events) -> str:
     if events.history is not None:
         columns, facts["history"] = _describe(events.history.with_history_inside(), events.mark_names)
         parts = pa.array(["history", "window"]).take(np.repeat([0, 1], [len(columns["time"]), len(table)]))
-        table = pa.concat_tables([table[:0], pa.table(columns), table], promote_options="default")
-        table = table.append_column("part", parts)
+        both = pa.concat_tables([pa.table(columns), table], promote_options="default")
+        table = both.select(list(dict.fromkeys([*table.column_names, *columns]))).append_column("part", parts)
     if not len(table):
         table = pa.table({field.name: pa.nulls(1, field.type) for field in table.schema})
     description = pa.chunked_array(
@@ -48,7 +48,8 @@ def events_csv(events: Events) -> str:
     )
     table = table.append_column(FORMAT_COLUMN.format(VERSION), description)
     text = io.BytesIO()
-    pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(include_header=False))
+    # pyarrow writes stray bytes for an empty chunk, as an empty history would leave.
+    pyarrow.csv.write_csv(table.combine_chunks(), text, pyarrow.csv.WriteOptions(include_header=False))
     return ",".join(table.column_names) + "\n" + text.getvalue().decode()
 
 

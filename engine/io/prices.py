@@ -113,7 +113,8 @@ def propose_prices(table: Table, **choices: Any) -> PriceRecipe | None:
         given.setdefault("kind", _kind(table, columns[0]))
     if len(columns) > 1:
         given = {"lower": 0.01, "upper": 0.99} | given
-    return PriceRecipe(**({} if time else {"clock": "trading"}) | given)
+    given.setdefault("clock", "calendar" if time else "trading")
+    return PriceRecipe(**given)
 
 
 def _moves_like_a_price(table: Table, name: str) -> bool:
@@ -274,7 +275,7 @@ def _without_zeros(
     sizes: Floats, hit: Flags, lines: Ints, word: str, recipe: PriceRecipe, dropped: list[Dropped], notes: list[str]
 ) -> tuple[Floats, Flags]:
     """Deal with marks of exactly zero, where a gamma density is zero or infinite."""
-    flat = hit & (sizes == 0).any(axis=1)
+    flat: Flags = hit & (sizes.min(axis=1) == 0)
     if not flat.any():
         return sizes, hit
     told = f"A return is exactly zero in {counted(int(flat.sum()), 'event')} ({listed(lines[flat], word)})."

@@ -11,12 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from ... import limits
 from ...errors import InputError
 from ...values import Ints, choice
 from .header import TOP_ROWS, Row, cell_kind, find_header
-from .numbers import looks_numeric
+from .numbers import looks_numeric, rough
 from .problems import AmbiguityError, Dropped, check_shape, listed
-from .table import FORMAT_COLUMN, Cells, Table, flags, make_table, text_cells
+from .table import FORMAT_COLUMN, Cells, Table, flags, list_table, make_table, text_cells
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces", "": "none: one column"}
 _NO_DELIMITER = "\x1f"
@@ -33,6 +34,8 @@ def read_text(data: bytes, delimiter: str | None, header: Any, found: dict[str, 
     check_shape(data.count(b"\n") - 1, 1)
     delimiter = _sniff(data) if delimiter is None else choice(delimiter, "delimiter", DELIMITERS)
     data = _squeeze(data, delimiter)
+    if header is None and (lists := _rows_of_times(data, delimiter)):
+        return list_table(lists, delimiter=delimiter, **found)
     rows = _top_rows(data, delimiter)
     names, first, notes = find_header(rows, header)
     body = [cells for line, cells in rows if line >= first and any(cells)]
@@ -63,8 +66,25 @@ def _names(names: list[str], body: list[list[str]], width: int, delimiter: str) 
 
 def _unfold(data: bytes) -> bytes:
     """A single line of numbers as one number on each line."""
+    check_shape(max(map(data.count, (b",", b";", b" ", b"\t"))), 1)
     cells = re.split(rb"[,;]?\s+|;" if re.search(rb"[\s;]", data.strip()) else b",", data.strip(b" \t\n,;"))
     return b"\n".join(cells) if all(looks_numeric(cell.decode()) for cell in cells[:100]) else data
+
+
+def _rows_of_times(data: bytes, delimiter: str) -> dict[str, list[str]] | None:
+    """The streams of a text in which each line is a list of rising times, perhaps after a name."""
+    if not delimiter or data.count(b"\n") > 2 * limits.FILE_STREAMS or b'"' in data:
+        return None
+    check_shape(data.count(delimiter.encode()), 1)
+    rows = [list(filter(None, map(str.strip, line.split(delimiter)))) for line in data.decode().split("\n")]
+    rows = list(filter(None, rows))
+    named = not any(cell_kind(row[0]) for row in rows)
+    lists = {row[0] if named else f"Stream {i + 1}": row[named:] for i, row in enumerate(rows)}
+    lengths = set(map(len, lists.values()))
+    if len(lists) < len(rows) or max(lengths, default=0) < (3 if len(lengths) > 1 else max(4, len(rows) + 1)):
+        return None
+    tops = [(cells[:100], rough(cells[:100])) for cells in lists.values()]
+    return lists if all(len(top) == len(times) and (np.diff(times) >= 0).all() for top, times in tops) else None
 
 
 def _squeeze(data: bytes, delimiter: str) -> bytes:

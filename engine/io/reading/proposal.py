@@ -19,11 +19,25 @@ from .table import Table, is_blank, words
 from .timeline import column_kind, read_times, readable
 
 _STREAMS = ("stream", "neuron", "channel", "process", "dimension", "dim", "component", "node", "side", "direction")
-_CATEGORIES = ("type", "kind", "category", "class", "label", "group", "unit", "cell", "cluster", "symbol", "ticker")
+_CATEGORIES = (
+    "type",
+    "kind",
+    "category",
+    "class",
+    "label",
+    "group",
+    "unit",
+    "cell",
+    "cluster",
+    "symbol",
+    "ticker",
+    "ch",
+)
 _TRIALS = ("trial", "sweep", "repeat", "repetition", "replicate", "realization", "realisation")
 _MARKS = ("mark", "marks", "magnitude", "mag", "size", "amount", "volume", "quantity", "amplitude")
 _PLACES = ("latitude", "longitude", "lat", "lon", "depth")
 _FILLERS = {"id", "name", "no", "nr", "number", "index", "event", "order", "trade"}
+_COUNTERS = _FILLERS | {"column", "unnamed", "row", "rownames", "idx", "i", "n", "x"}
 _DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 _SIDES = ({"bid", "ask"}, {"buy", "sell"})
 _EPOCH_SECONDS = 6e8, 4.2e9  # 1989 to 2103
@@ -118,7 +132,7 @@ def _is_category(table: Table, name: str) -> bool:
 
 def _is_counter(table: Table, name: str) -> bool:
     """Whether a column numbers the rows."""
-    if len(table) < 3 or column_kind(table, name) != "number" or TIME_WORDS & set(words(name)):
+    if len(table) < 3 or not all(word in _COUNTERS or word.isdigit() for word in words(name)):
         return False
     top = rough([str(cell) for cell in table[name][:50].to_pylist()])
     return len(top) > 2 and top[0] in (0, 1) and bool((np.diff(top) == 1).all())
@@ -131,7 +145,7 @@ def _ordered(table: Table, name: str) -> bool:
 
 def _wide_columns(table: Table, free: list[str]) -> tuple[str, ...]:
     usable = [name for name in free if column_kind(table, name) or not table.sample[name]]
-    index = table.format != "json" and free[:1] == usable[:1] == ["Column 1"] and _is_counter(table, "Column 1")
+    index = table.format != "lists" and free[:1] == usable[:1] == ["Column 1"] and _is_counter(table, "Column 1")
     return tuple(usable[index and table.header > 0 :])
 
 
@@ -145,7 +159,7 @@ def _is_wide(table: Table, free: list[str]) -> bool:
     timed = [name for name in names if TIME_WORDS & set(words(name))]
     if 0 < len(timed) < len(names) or _named(table, names, _STREAMS + _TRIALS + _MARKS + _PLACES + _DATE_PARTS):
         return False
-    if table.format == "json" and not timed:
+    if table.format == "lists" and table.header and not timed:
         return True
     if len(names) < 2 or {"start", "end", "updated"} & {word for name in names for word in words(name)}:
         return False
@@ -236,7 +250,7 @@ def _stream(table: Table, free: list[str]) -> str | None:
     rest = [name for name in free if len(set(table.sample[name])) > 1 and not _is_counter(table, name)]
     few = [name for name in few if name in rest]
     if not found and len(few) == 1 and len(rest) <= 2 and not _named(table, few, _MARKS + _TRIALS):
-        unnamed_or_text = not table.header or column_kind(table, few[0]) is None
+        unnamed_or_text = not table.header or set(words(few[0])) <= _FILLERS or column_kind(table, few[0]) is None
         found = few[0] if unnamed_or_text and is_blank(table[few[0]]).mean() < 0.1 else None
     return found if found and len(pc.unique(table[found])) <= 2 * limits.FILE_STREAMS else None
 

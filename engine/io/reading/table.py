@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...values import Flags, Ints, brief
-from .problems import Dropped
+from .problems import Dropped, check_shape
 
 Cells = Any  # a pyarrow ChunkedArray of text, or of numbers from a Parquet file
 Column = str | int
@@ -34,7 +34,7 @@ class Table:
     Attributes:
         columns: distinct names; "Column 1", "Column 2"… where the file has none.
         lines: (rows,), where each row stands in the file, counted from 1.
-        format: "text", "xlsx", "parquet" or "json".
+        format: "text", "xlsx", "parquet", or "lists" for JSON and for text with one stream on each line.
         header: the line that holds the names, or 0.
         delimiter: between the fields of a text file; "" where it has one column.
         decimal: the decimal mark, where the caller or the format fixes it.
@@ -65,7 +65,7 @@ class Table:
     @property
     def row_word(self) -> str:
         """What `lines` counts."""
-        return {"text": "line", "json": "item"}.get(self.format, "row")
+        return {"text": "line", "lists": "item"}.get(self.format, "row")
 
     def name(self, column: Column) -> str:
         """The name of a column given by its header, in any case and spacing, or by its position from 0."""
@@ -174,6 +174,17 @@ def make_table(names: Sequence[str], cells: Sequence[Cells], lines: Ints, **foun
     if skip.any():
         cells, lines = [each.filter(pa.array(~skip)) for each in cells], lines[~skip]
     return Table(columns, tuple(cells), lines, **found)
+
+
+def list_table(lists: Mapping[str, Sequence[str | None]], **found: Any) -> Table:
+    """A Table with one column for each list, however long."""
+    rows = max(map(len, lists.values()), default=0)
+    check_shape(rows, len(lists))
+    cells = [
+        pa.chunked_array([pa.array(each, pa.string()), pa.nulls(rows - len(each), pa.string())])
+        for each in lists.values()
+    ]
+    return make_table(list(lists), cells, np.arange(rows) + 1, **{"format": "lists", "header": 1} | found)
 
 
 def _is_total(cells: Cells, row: int) -> bool:

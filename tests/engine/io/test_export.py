@@ -68,6 +68,9 @@ def formulas(text):
         Events.from_streams([[1], [2], [2.5], [3]], end=3, names=["a", "A", " a", "a\r\n"]),
         Events.from_trials([Events.from_streams([times], end=3) for times in ([2], [], [1])], ["x", "", "x"]),
         Events([1.0], [0], ("a",), 0, 2, trials=[19_999], trial_names=tuple(f"Trial {k}" for k in range(20_000))),
+        Events.from_streams([[2, 2.5]], end=3).window(1, 3),
+        Events.from_streams([[0.5]], end=3).window(1, 3),
+        Events.from_streams([[]], end=3).window(1, 3),
         replace(FULL, mark_names=("time", "x"), history=None),
     ],
 )

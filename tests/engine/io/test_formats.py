@@ -69,6 +69,8 @@ def parquet(**columns):
         '{"time": [0.5, 1.25, 1200.5], "stream": ["a", "é", "a"]}',
         '[{"t": 0.5, "type": "a"}, {"t": 1.25, "type": "é"}, {"t": 1200.5, "type": "a"}]',
         '{"t": 0.5, "type": "a"}\n{"t": 1.25, "type": "é"}\n{"t": 1200.5, "type": "a"}\n',
+        '{"a": {"times": [0.5, 1200.5]}, "é": {"times": [1.25]}}',
+        '{"meta": {"by": "me"}, "a": [0.5, 1200.5], "é": [1.25]}',
         parquet(time=[0.5, 1.25, 1200.5], stream=["a", "é", "a"]),
         parquet(a=[0.5, 1200.5], é=[1.25, None]),
         workbook(About=[["Notes"]], Data=[["Title"], [], ["time", "stream"], [0.5, "a"], [1.25, "é"], [1200.5, "a"]]),
@@ -90,6 +92,15 @@ def test_paths_and_open_files(tmp_path):
 @pytest.mark.parametrize("text", ["0.5 1.25 3", "0.5, 1.25, 3", "0.5\n1.25\n3", "t\n0,5\n1,25\n3", "[0.5, 1.25, 3]"])
 def test_a_bare_list_of_times(text):
     assert streams(text) == {"Events": [0.5, 1.25, 3]}
+
+
+def test_one_stream_on_each_line():
+    assert streams("a,0.5,1.5,2.5\nb,0.7,0.9\n") == {"a": [0.5, 1.5, 2.5], "b": [0.7, 0.9]}
+    assert streams("1 2 3 4\n2 4 6 8\n") == {"Stream 1": [1, 2, 3, 4], "Stream 2": [2, 4, 6, 8]}
+
+
+def test_json_pairs_of_time_and_stream():
+    assert streams("[[0.5, 0], [0.7, 1], [0.9, 0], [1.4, 1], [2, 1]]") == {"0": [0.5, 0.9], "1": [0.7, 1.4, 2]}
 
 
 def test_empty_streams_are_kept():
