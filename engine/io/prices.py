@@ -241,7 +241,10 @@ def _usable(
     floor = {"prices": 0, "log returns": -1e100, "simple returns": -1, "percent returns": -100}[recipe.kind]
     fine = (values > floor) & (values < 1e100)
     good = fine.all(axis=1)
-    bad = np.flatnonzero(inside & ~good)
+    used, first = inside.copy(), int(np.argmax(inside))
+    if recipe.kind == "prices":
+        used[np.flatnonzero(good[:first]).max(initial=0) : first] = True
+    bad = np.flatnonzero(used & ~good)
     if len(bad):
         what = "a price above zero" if recipe.kind == "prices" else f"a possible value for {recipe.kind}"
         if recipe.missing == "refuse":
@@ -249,12 +252,9 @@ def _usable(
             cause = f"{cell} is not {what} ({counted(len(bad), 'such row')} in all). Correct the file, or skip them."
             raise AmbiguityError(cause, "missing", {"skip": "leave these rows out"})
         dropped.append(Dropped(f"without {what}", np.sort(table.lines[rows[bad]]), row_word=table.row_word))
-    used = inside & good
-    earlier = np.flatnonzero(good[: np.argmax(inside)])[-1:]
-    used[earlier] = recipe.kind == "prices"
-    if (outside := ~inside & ~used).any():
-        dropped.append(Dropped("outside the window", np.sort(table.lines[rows[outside]]), False, "", table.row_word))
-    return used
+    if not used.all():
+        dropped.append(Dropped("outside the window", np.sort(table.lines[rows[~used]]), False, "", table.row_word))
+    return used & good
 
 
 def _axis(

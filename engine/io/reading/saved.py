@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...events import Events
-from ...values import Floats, Ints, stream_names
+from ...values import Floats, Ints, brief, stream_names
 from .numbers import read_numbers
 from .recipe import Recipe
 from .table import FORMAT_COLUMN, Table, as_text, distinct, escape, flags, is_blank, tidy, words
@@ -58,10 +58,15 @@ def find_saved(table: Table) -> Saved | None:
             start=float(facts["start"]),
             end=float(facts["end"]),
         )
-        origin = None if facts["origin"] is None else np.datetime64(facts["origin"])
-        return Saved(facts, stream_names(facts["names"], len(facts["names"])), origin, recipe)
+        return Saved(facts, stream_names(facts["names"], len(facts["names"])), _origin(facts["origin"]), recipe)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         raise InputError(f"The description in column {found[0]!r} is missing or damaged ({error}). {_REMEDY}") from None
+
+
+def _origin(text: Any) -> np.datetime64 | None:
+    if text is not None and not re.fullmatch(r"-?\d{3,4}(-\d\d){0,2}(T\d\d(:\d\d){0,2}(\.\d{1,9})?)?", text):
+        raise InputError(f"the origin {brief(text)} is not a date")
+    return None if text is None else np.datetime64(text)
 
 
 def saved_codes(table: Table, column: str, names: Any) -> Ints:
@@ -122,7 +127,7 @@ def _part(table: Table, facts: dict[str, Any], rows: Ints, history: Events | Non
         **{name: facts[name] for name in ("names", "start", "end", "unit", "initial")},
         mark_names=tuple(map(str, facts["mark_names"])),
         trial_names=tuple(map(str, facts["trial_names"])),
-        origin=None if facts["origin"] is None else np.datetime64(facts["origin"]),
+        origin=_origin(facts["origin"]),
         truncated=bool(facts["truncated"]),
         history=history,
         notes=notes,

@@ -139,7 +139,7 @@ def _clock_bound(bound: Any, unit: str) -> Any:
     if date_kind(str(bound)) != "clock":
         return bound
     read = read_dates(text_cells([str(bound)]))
-    return float(read.seconds[0] * 1e9 + read.nanos[0]) / _nanos(unit)
+    return float(read.seconds[0] * 1e9 + read.nanos[0]) / _nanos(unit) if read.ok[0] else bound
 
 
 def instant_of(bound: Any, name: str, day_first: bool | None) -> int | None:

@@ -69,6 +69,11 @@ def test_a_bad_price_is_named_and_can_be_skipped(cell):
     assert "line 5" in result.events.notes[-1]
 
 
+def test_a_bad_first_price_is_named_too():
+    with pytest.raises(AmbiguityError, match="on line 2 is not a price"):
+        run(table(date=DATES, close=["n/a", *PRICES[1:]]))
+
+
 def test_a_portfolio_has_vector_marks_and_no_zeros():
     source = table(date=DATES, a=PRICES, b=50 * np.exp(np.cumsum([0, 0.004, 0, 0.01, -0.02, 0.002])))
     result = run(source, columns=("a", "b"))
