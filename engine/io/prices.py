@@ -240,7 +240,7 @@ def _usable(
     """The rows inside the window whose values give a return, and the last price before it, which gives the first."""
     floor = {"prices": 0, "log returns": -1e100, "simple returns": -1, "percent returns": -100}[recipe.kind]
     fine = (values > floor) & (values < 1e100)
-    good = fine.all(axis=1)
+    good = np.asarray(fine.all(axis=1))
     used, first = inside.copy(), int(np.argmax(inside))
     if recipe.kind == "prices":
         used[np.flatnonzero(good[:first]).max(initial=0) : first] = True
@@ -275,7 +275,7 @@ def _without_zeros(
     sizes: Floats, hit: Flags, lines: Ints, word: str, recipe: PriceRecipe, dropped: list[Dropped], notes: list[str]
 ) -> tuple[Floats, Flags]:
     """Deal with marks of exactly zero, where a gamma density is zero or infinite."""
-    flat: Flags = hit & (sizes.min(axis=1) == 0)
+    flat = hit & (sizes.min(axis=1) == 0)
     if not flat.any():
         return sizes, hit
     told = f"A return is exactly zero in {counted(int(flat.sum()), 'event')} ({listed(lines[flat], word)})."
