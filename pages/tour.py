@@ -1,0 +1,39 @@
+"""Tour: every experiment in order, as a lesson."""
+
+from functools import partial
+from itertools import groupby
+
+import streamlit as st
+
+from ui import show
+from ui.controls import action, toolbar
+from ui.header import Header, section
+from ui.navigation import TITLES
+from ui.teaching.experiments import TOURS
+from ui.teaching.guide import go_to
+
+Header("Tour", "An hour from pure chance to a QQ plot that exposes a wrong model.", extras=False)
+with toolbar("tours"):
+    action("Start the tour", "start tour", partial(go_to, "main", 0), type="primary", icon=":material/play_arrow:")
+    action(
+        "Dow Jones extremes, figure by figure",
+        "start dow-jones",
+        partial(go_to, "dow-jones", 0),
+        help="Embrechts, Liniger and Lin (2011), §4.1.",
+    )
+show.prose(
+    "Each step sets the model and the data for you. Start anywhere; the browser's Back button restores your model."
+)
+
+chapters = [(page, list(steps)) for page, steps in groupby(enumerate(TOURS["main"]), lambda step: step[1].page)]
+for column, half in zip(st.columns(2, gap="large"), (chapters[:5], chapters[5:]), strict=True):
+    with column, st.container(gap=None, key=f"chapters-{half[0][0]}"):
+        for page, steps in half:
+            section(TITLES[page])
+            for number, experiment in steps:
+                action(
+                    f"{number + 1}\\. {experiment.question}",
+                    f"step {number}",
+                    partial(go_to, "main", number),
+                    type="tertiary",
+                )

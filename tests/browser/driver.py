@@ -1,0 +1,168 @@
+"""Serve a Streamlit app on loopback, and drive it in Chromium. The benchmarks and the screenshots use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 120_000  # ms; a page may have to compile first
+_FLAGS = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+expect.set_options(timeout=PATIENCE / 2)
+
+
+def chromium():
+    """The browser's path: HAWKES_CHROMIUM, or one on the PATH, or None."""
+    names = (os.environ.get("HAWKES_CHROMIUM", "chromium"), "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def browser():
+    with sync_playwright() as playwright:
+        running = playwright.chromium.launch(executable_path=chromium(), args=[f"--{each}" for each in _FLAGS.split()])
+        try:
+            yield running
+        finally:
+            running.close()
+
+
+class Server:
+    """`log()` returns what it has printed."""
+
+    def __init__(self, url, process, output):
+        self.url, self.process, self.output = url, process, output
+
+    def log(self):
+        return self.output.read_text(errors="replace")
+
+
+@contextmanager
+def serve(script=ROOT / "app.py", *flags, command=None, **environment):
+    """Runs from an empty folder, so that nothing depends on the working directory."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = command or [sys.executable, "-m", "streamlit", "run", str(script)]
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "w") as output:
+        process = subprocess.Popen(
+            [*command, f"--server.port={port}", "--server.headless=true", *flags],
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+        server = Server(f"http://127.0.0.1:{port}", process, Path(output.name))
+        try:
+            _await(server, port)
+            yield server
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def _await(server, port):
+    deadline = time.monotonic() + 60
+    while True:
+        try:
+            return socket.create_connection(("127.0.0.1", port), 1).close()
+        except OSError:
+            if server.process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The server did not start:\n{server.log()}") from None
+            time.sleep(0.02)
+
+
+_IDLE = """() => {
+  const idle = document.querySelector('[data-test-script-state=notRunning]') && document.querySelector('.hx-receipt')
+    && [...document.querySelectorAll('[data-testid^=stBidiComponent]')].every((each) => each.querySelector('.hx-chart, .hx-editor'))
+    && !document.querySelector('.hx-chart[data-drawn="0"]')
+  if (!idle || !window.idleSince) window.idleSince = performance.now()
+  return idle && performance.now() - window.idleSince > 250
+}"""
+
+
+class Tab:
+    """One visitor. `errors` collects what their browser's scripts raise, and `requests` every address they ask for."""
+
+    def __init__(self, running, url, size=(1366, 768), scheme="light", **context):
+        self.url, self.errors, self.requests = url, [], []
+        self.context = running.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme, **context)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(PATIENCE)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, path=""):
+        self.page.goto(f"{self.url}/{path}")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has ended and every chart is drawn."""
+        self.page.evaluate("window.idleSince = 0")
+        self.page.wait_for_function(_IDLE, polling=25)
+        return self
+
+    @property
+    def main(self):
+        return self.page.get_by_test_id("stMain")
+
+    def text(self):
+        return self.main.inner_text()
+
+    def chart(self, name):
+        return self.page.locator(f'.hx-chart[data-name="{name}"]')
+
+    def plotted(self, name, expression):
+        """Evaluate JavaScript with `plot` as the chart's plotly element."""
+        return self.chart(name).locator(".js-plotly-plot").evaluate(f"(plot) => {expression}")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).or_(self.page.get_by_role("radio", name=name)).first.click()
+        return self.settle()
+
+    def type(self, label, text):
+        box = self.page.get_by_role("textbox", name=label, exact=True)
+        box = box.or_(self.page.get_by_role("spinbutton", name=label, exact=True))
+        box.fill(text)
+        box.press("Enter")
+        return self.settle()
+
+    def select(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def go(self, title):
+        """Change the page as a visitor does, through the navigation."""
+        link = self.page.locator("[data-testid=stTopNavLink], [data-testid=stTopNavDropdownLink]").filter(has_text=title)
+        for group in ("Analyse data", "Watch it simulate"):
+            if not link.locator("visible=true").count():
+                self.page.keyboard.press("Escape")
+                self.page.get_by_test_id("stTopNavSection").filter(has_text=group).locator("visible=true").first.click()
+                self.page.get_by_test_id("stTopNavDropdownLink").first.wait_for()
+        link.locator("visible=true").first.click()
+        expect(self.main.locator("h1")).to_have_text(title)
+        return self.settle()
+
+    def upload(self, path, place=None):
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            (place or self.main).locator("input[type=file]").set_input_files(path)
+        return self.settle()
+
+    def download(self, button):
+        """The path of the file that a button gives."""
+        with self.page.expect_download() as saved:
+            (self.page.get_by_role("button", name=button) if isinstance(button, str) else button).click()
+        return Path(saved.value.path())

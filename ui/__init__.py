@@ -1,0 +1,1 @@
+"""The app around the engine: the shell, its state, the editor, the charts and the teaching."""

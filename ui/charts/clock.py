@@ -1,0 +1,62 @@
+"""The time axis: dates where the events have them, and plain numbers otherwise."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import Events
+from engine.values import UNIT_SECONDS
+
+from ..formatting import figure
+
+_MICROSECOND = np.timedelta64(1, "us")
+_SHORTEST = 10.0  # seconds; plotly's dates end at a tenth of a millisecond, too coarse for less than this
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`origin` is the date at time 0."""
+
+    origin: np.datetime64 | None = None
+    unit: str | None = None
+
+    @classmethod
+    def of(cls, events: Events) -> "Clock":
+        """The clock of some events."""
+        if events.origin is None or events.unit is None:
+            return cls(None, events.unit)
+        dated = (events.end - events.start) * UNIT_SECONDS[events.unit] > _SHORTEST
+        return cls(events.origin.astype("M8[us]") if dated else None, events.unit)
+
+    @property
+    def axis(self) -> dict[str, Any]:
+        """Its plotly axis."""
+        if self.origin is not None:
+            return {"type": "date", "hoverformat": "", "tickformat": ""}
+        return {"title": {"text": f"Time ({self.unit})" if self.unit else "Time"}, "hoverformat": ",.8~g"}
+
+    def x(self, times: ArrayLike) -> Any:
+        """Places on the axis. Dates go as text, because plotly would shift numbers by the browser's time zone."""
+        at = np.asarray(times, dtype=float)
+        if self.origin is None or self.unit is None:
+            return at
+        ticks = np.clip(np.nan_to_num(at) * UNIT_SECONDS[self.unit] * 1e6, -2e17, 2e17).round()
+        return np.where(np.isnan(at), None, np.datetime_as_string(self.origin + ticks.astype("m8[us]")))  # type: ignore[call-overload]
+
+    def time(self, x: Any) -> float:
+        """The inverse of `x`, for one place."""
+        if self.origin is None or self.unit is None:
+            return float(x)
+        return float((np.datetime64(str(x), "us") - self.origin) / _MICROSECOND / 1e6 / UNIT_SECONDS[self.unit])
+
+    def moment(self, time: float) -> str:
+        """A time in words."""
+        if self.origin is None:
+            return figure(time, 6)
+        return str(self.x([time])[0])[:19].replace("T", " ").removesuffix(" 00:00:00")
+
+    def duration(self, length: float) -> str:
+        """A length of time in words."""
+        return f"{figure(length)} {self.unit or 'time units'}"

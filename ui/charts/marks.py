@@ -1,0 +1,67 @@
+"""Marks beside their law, with the impact over them."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from engine import Events, Marks, Model, simulate
+from engine.diagnostics.gaps import QQ
+
+from .checks import qq_cell
+from .palette import ACCENT, INK, MUTED, stream_colour
+from .sheet import Sheet, plain
+
+_PAIRS, _POINTS = 6, 250
+
+
+def entry_names(marks: Marks, events: Events) -> Sequence[str]:
+    """What each entry of the marks' parameters belongs to: a stream, or a component of a vector mark."""
+    return (
+        (events.mark_names or [f"Component {d + 1}" for d in range(marks.dimension)]) if marks.vector else events.names
+    )
+
+
+def marks_figure(marks: Marks, events: Events, plots: Sequence[QQ], entries: Sequence[int]) -> Figure:
+    """For each entry: the histogram with the law's density and the impact, and a QQ plot."""
+    sheet, excess = Sheet(290 if len(entries) == 1 else 240, 400), marks.excess(events.marks)
+    sheet.layout["margin"]["r"] = 52
+    for k in entries:
+        name, colour = plain(entry_names(marks, events)[k], 24), MUTED if marks.vector else stream_colour(k)
+        own = excess[:, k] if marks.vector else excess[events.streams == k, 0]
+        largest = own.max(initial=0) or float(marks.scale[k])
+        counts, edges = np.histogram(own, 30, (0, largest))
+        x = np.linspace(edges[1] / 4, largest, 80)
+        sizes = np.tile(excess.mean(axis=0), (len(x), 1))  # the other components stay at their means
+        sizes[:, k * marks.vector] = x
+        panel = sheet.cell(name, "Mark", {"title": "Events", "rangemode": "tozero"}, "marks and their impact")
+        panel.histogram(marks.threshold + edges, counts, colour)
+        panel.line(
+            marks.threshold + x,
+            len(own) * edges[1] * np.exp(marks.margin_log_density(x, k)),
+            INK,
+            "The law",
+            1.3,
+            "dash",
+        )
+        impact = marks.weights(sizes, np.full(len(x), k * (not marks.vector)))
+        sheet.second_axis(panel, "Impact g", ACCENT).line(
+            marks.threshold + x, impact, ACCENT, "Impact (right axis)", 2.6
+        )
+        qq_cell(sheet, name, "QQ plot of the marks", plots[k], colour, "mark")
+    return sheet.figure()
+
+
+def pairs_figure(model: Model, events: Events) -> Figure:
+    """Each pair of components, in the data and in a sample from the law."""
+    assert model.marks is not None and events.marks is not None
+    names, seen = entry_names(model.marks, events), events.marks[:: len(events) // _POINTS + 1]
+    drawn = simulate(Model(1.0, 0.0, 1.0, marks=model.marks), 10 * _POINTS, 1, max_events=max(len(seen), 1)).marks
+    assert drawn is not None
+    sheet = Sheet(290)
+    for a, b in list(combinations(range(len(names)), 2))[:_PAIRS]:
+        panel = sheet.cell("Pair plot", plain(names[a]), plain(names[b]))
+        panel.dots(drawn[:, a], drawn[:, b], MUTED, "Drawn from the law", 5, opacity=0.45)
+        panel.dots(seen[:, a], seen[:, b], stream_colour(0), "Data", 5, opacity=0.8)
+    return sheet.figure()

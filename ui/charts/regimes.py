@@ -1,0 +1,118 @@
+"""Where a model stands: a map of parameter space, its eigenvalues, its room to grow, and its response to one event."""
+
+from typing import Any
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from engine import Model
+from engine.values import Floats
+
+from ..formatting import figure
+from .palette import ACCENT, ALARM, INK, MUTED, PAPER, rgba, stream_colour
+from .sheet import Sheet, plain
+from .structure import link_matrix
+
+_WARM = "240,160,40"
+
+
+def _colours(quantity: str, values: Floats) -> dict[str, Any]:
+    """ρ has a break at 1. Rates and burstiness span decades, so they are coloured by their logarithm."""
+    ramp = [[0, rgba(ACCENT, 0.03)], [1, rgba(ACCENT, 0.85)]]
+    if quantity == "rho":
+        scale = [ramp[0], [0.5, rgba(ACCENT, 0.6)], [0.5, rgba(_WARM, 0.35)], [1, rgba(ALARM, 0.6)]]
+        return {"z": values, "zmin": 0, "zmax": 2, "colorscale": scale, "colorbar": {}}
+    known = values[values > 0]
+    if quantity == "triggered" or not known.size:
+        return {"z": values, "zmin": 0, "zmax": 1, "colorscale": ramp, "colorbar": {"tickformat": ".0%"}}
+    low, high = np.log10(np.quantile(known, [0.005, 0.98])) + np.array([0, 0.01])
+    steps = (1, 1.5, 2, 3, 5, 7) if high - low < 1 else (1, 3) if high - low < 4 else (1,)
+    ticks = np.outer(10.0 ** np.arange(np.floor(low), high + 1), steps).ravel()
+    bar = {"tickvals": np.log10(ticks).tolist(), "ticktext": list(map(figure, ticks))}
+    return {
+        "z": np.log10(np.where(values > 0, values, np.nan)),
+        "zmin": low,
+        "zmax": high,
+        "colorscale": ramp,
+        "colorbar": bar,
+    }
+
+
+def map_figure(
+    axes: tuple[Floats, Floats],
+    titles: tuple[str, str, str],
+    quantity: str,
+    rho: Floats,
+    values: Floats,
+    here: tuple[float, float],
+) -> Figure:
+    """The quantity over the plane, the line where ρ is 1, and the model. `titles` name both axes and the quantity."""
+    (xs, ys), sheet = axes, Sheet(440)
+    sheet.layout["margin"]["r"] = 62
+    x, y = (
+        {"title": plain(title, 60), "range": [0, at[-1] + at[0]], "showgrid": False}
+        for title, at in zip(titles, axes, strict=False)
+    )
+    panel = sheet.cell(titles[2], x, y, "click to move the model")
+    colours = _colours(quantity, values)
+    colours["colorbar"] |= {"thickness": 12, "outlinewidth": 0, "x": 1, "xpad": 6, "ypad": 0}
+    hover = "%{x:.3~g}, %{y:.3~g}: %{text:.3~g}<extra></extra>"
+    panel.trace(xs, ys, type="heatmap", text=values, hovertemplate=hover, hoverongaps=True, **colours)
+    if rho.min() < 1 < rho.max():
+        edge = {"start": 1, "end": 1, "size": 1, "coloring": "none"}
+        panel.trace(
+            xs,
+            ys,
+            type="contour",
+            z=np.minimum(rho, 3),
+            contours=edge,
+            line={"color": rgba(INK), "width": 2},
+            hoverinfo="skip",
+            showscale=False,
+        )
+    for region, words in ((rho < 1, "Stable: ρ &lt; 1"), (rho >= 1, "Explosive: ρ &gt; 1")):
+        if region.mean() > 0.06:
+            row, column = np.nonzero(region)
+            middle = np.argmin((row - row.mean()) ** 2 + (column - column.mean()) ** 2)
+            panel.label(xs[column[middle]], ys[row[middle]], words, bgcolor=rgba(PAPER, 0.7), borderpad=3)
+    panel.dots([here[0]], [here[1]], INK, size=13, hoverinfo="skip", cliponaxis=False)
+    return sheet.figure()
+
+
+def eigenvalue_figure(eigenvalues: Any) -> Figure:
+    """The eigenvalues of G in the unit circle."""
+    sheet, reach = Sheet(300), 1.15 * max(1.0, np.abs(eigenvalues).max())
+    x, y = ({"title": title, "range": [-reach, reach], "constrain": "domain"} for title in ("Real", "Imaginary"))
+    panel = sheet.cell("Eigenvalues of G", x, y | {"scaleanchor": "x"}, "stable inside the circle")
+    circle, inside = np.exp(2j * np.pi * np.linspace(0, 1, 121)), np.abs(eigenvalues) < 1 - 1e-13
+    panel.area(circle.real, circle.imag, ACCENT, opacity=0.1)
+    panel.line(circle.real, circle.imag, MUTED, width=1.2, hoverinfo="skip")
+    for which, colour in ((inside, ACCENT), (~inside, ALARM)):
+        panel.dots(eigenvalues.real[which], eigenvalues.imag[which], colour, size=10)
+    return sheet.figure()
+
+
+def headroom_figure(model: Model, room: Floats) -> Figure:
+    """What each link has, and how much it alone could gain before ρ reaches 1."""
+    sheet, branching = Sheet(300 if model.size < 6 else 420, 300), model.branching_matrix
+    link_matrix(sheet, "G now", model.names, branching, branching / max(branching.max(), 1.0), "G")
+    link_matrix(
+        sheet,
+        "Room to grow",
+        model.names,
+        room,
+        room.min() / room if np.isfinite(room).any() else 0 * branching,
+        "can gain",
+    )
+    return sheet.figure()
+
+
+def response_figure(model: Model, source: int, lags: Floats, direct: Floats, total: Floats) -> Figure:
+    """What one extra event adds to each mean intensity: through its children alone, and through all generations."""
+    sheet, name = Sheet(340, 330), plain(model.names[source], 18)
+    y = {"title": "Added intensity", "range": [0, 1.05 * np.nanmax(total) or 1]}
+    for title, values in (("Directly", direct), ("Through all generations", total)):
+        panel = sheet.cell(title, f"Time since one extra event of {name}", y)
+        for i, target in enumerate(model.names):
+            panel.line(lags, values[:, i], stream_colour(i), plain(target, 20), 2.2, legend=model.size <= 20)
+    return sheet.figure()

@@ -1,0 +1,148 @@
+"""Who excites whom: a matrix of links, and the same as a network."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from engine import Model
+from engine.values import Flags, Floats
+
+from ..formatting import figure
+from .palette import ACCENT, INK, MUTED, rgba, stream_colour
+from .sheet import HIDDEN, Panel, Sheet, plain
+
+MOST_ARROWS = 60
+
+
+def link_matrix(sheet: Sheet, title: str, names: Sequence[str], values: Floats, shades: Floats, noun: str) -> Panel:
+    """A cell for each link, "from" across and "to" down. `shades` run from 0 to 1."""
+    size = len(names)
+    lanes = sheet.lanes([name if len(name) < 10 else name[:8] + "…" for name in names]) | {"fixedrange": True}
+    if size > 6:
+        lanes |= {"tickvals": lanes["tickvals"][::2], "ticktext": lanes["ticktext"][::2]}
+    across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0}
+    if size * max(map(len, names)) > 28 and size > 2:
+        across["showticklabels"] = False
+    panel = sheet.cell(title, across, lanes | {"title": "to"})
+    cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": 0, "zmax": 1, "showscale": False}
+    cells |= {
+        "colorscale": [[0, rgba(ACCENT, 0.05)], [1, rgba(ACCENT, 0.55 if size < 6 else 1)]],
+        "xgap": 2 * (size < 15),
+        "ygap": 2 * (size < 15),
+    }
+    if size <= 30:
+        words = [
+            [
+                f"{plain(source)} → {plain(target)}: {noun} {figure(value)}"
+                for source, value in zip(names, row, strict=True)
+            ]
+            for target, row in zip(names, values, strict=True)
+        ]
+        cells |= {"hovertext": words, "hoverinfo": "text"}
+    else:
+        cells |= {"hoverinfo": "none"}
+    panel.trace(np.arange(size), np.arange(size), **cells)
+    if size < 6:
+        to, source = np.indices(values.shape).reshape(2, -1)
+        text = [figure(value, 2 if size > 3 else 3) for value in values.ravel()]
+        panel.trace(source, to, mode="text", text=text, hoverinfo="skip", textfont={"size": 10} if size > 3 else {})
+    return panel
+
+
+def _ribbon(spine: Any, width: float) -> Any:
+    """The outline of an arrow along a curve of complex points."""
+    head = 0.085 + 1.6 * width
+    shaft = spine[(np.abs(spine - spine[-1]) > head) | (np.arange(len(spine)) < len(spine) // 2)]
+    normals = 1j * np.gradient(shaft)
+    normals /= np.abs(normals)
+    across = 1j * (spine[-1] - shaft[-1]) / abs(spine[-1] - shaft[-1]) * (width + 0.055)
+    tip = [shaft[-1] + across, spine[-1], shaft[-1] - across]
+    return np.concatenate([shaft + normals * width, tip, (shaft - normals * width)[::-1], [complex(np.nan, np.nan)]])
+
+
+def _spine(places: Any, target: int, source: int, clearance: float) -> Any:
+    start, end, along = places[source], places[target], np.linspace(0, 1, 41)
+    if target == source:
+        outward = start / abs(start) if start else 1j
+        loop = 0.2 + clearance / 2.5
+        curve = start + outward * loop * (1.25 - np.exp(2j * np.pi * along))
+    else:
+        bend = (start + end) / 2 + 1j * (end - start) * (0.3 if len(places) == 2 else 0.16)
+        curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
+    return curve[(np.abs(curve - start) > clearance) & (np.abs(curve - end) > clearance)]
+
+
+def network(
+    sheet: Sheet, title: str, names: Sequence[str], weights: Floats, strong: Flags, picked: Any = None, remark: str = ""
+) -> None:
+    """An arrow for each link, as wide as its weight, in its source's colour where `strong` and grey elsewhere."""
+    size = len(names)
+    turn = {1: 0.0, 2: np.pi}.get(size, np.pi / 2 + np.pi / size * (size < 5 and size % 2 == 0))
+    places = np.exp(1j * (turn - 2 * np.pi * np.arange(size) / size)) * (size > 1)
+    if size == 3:
+        places = places * np.exp(2j * np.pi / 3)
+    clearance, reach = (0.27 if size < 5 else 0.17 if size < 13 else 0.04), {1: 0.8, 2: 0.8}.get(size, 1.62)
+    square = {"scaleanchor": f"x{sheet.meta['cells'] + 1 if sheet.meta['cells'] else ''}"}
+    panel = sheet.cell(title, HIDDEN | {"range": [-1.8, 1.8]}, HIDDEN | square | {"range": [-reach, reach]}, remark)
+    order = np.argsort(-weights, axis=None, kind="stable")[:MOST_ARROWS]
+    links = [(i, j) for i, j in zip(*np.unravel_index(order, weights.shape), strict=True) if weights[i, j] > 0]
+    ribbons: dict[tuple[str, float], list[Any]] = {}
+    handles = []
+    for i, j in links[::-1]:
+        spine = _spine(places, i, j, clearance)
+        if len(spine) < 6:
+            continue
+        width = 0.008 + 0.07 * weights[i, j] / max(weights.max(), 1.0)
+        style = (stream_colour(j), 1.0 if picked in (None, (i, j)) else 0.6) if strong[i, j] else (MUTED, 0.3)
+        ribbons.setdefault(style, []).append(_ribbon(spine, width))
+        handles += [
+            (point, i * size + j) for point in spine[len(spine) // 6 :: len(spine) // 3][: 3 if size < 8 else 2]
+        ]
+    for (colour, opacity), outlines in ribbons.items():
+        joined = np.concatenate(outlines)
+        panel.area(joined.real, joined.imag, colour, opacity=opacity)
+    if handles:
+        points, codes = map(np.array, zip(*handles, strict=True))
+        words = [f"{plain(names[k % size])} → {plain(names[k // size])}: {figure(weights.flat[k])}" for k in codes]
+        panel.dots(points.real, points.imag, INK, size=7, opacity=0, customdata=codes, text=words, hoverinfo="text")
+    marker = {
+        "size": 22 if size < 3 else 17 if size < 5 else 12 if size < 13 else 5,
+        "color": [rgba(stream_colour(i)) for i in range(size)],
+    }
+    short = size < 5 and max(map(len, names)) == 1
+    nodes: dict[str, Any] = {"marker": marker, "hovertext": [plain(name) for name in names], "hoverinfo": "text"}
+    if size < 13:
+        nodes |= {
+            "text": [plain(name, 11) for name in names],
+            "textposition": "middle center" if short else "bottom center",
+            "textfont": {"color": "white"} if short else {"size": 10} if size > 4 else {},
+        }
+    panel.trace(places.real, places.imag, mode="markers+text", cliponaxis=False, **nodes)
+
+
+def structure_figure(model: Model, picked: tuple[int, int] | None) -> Figure:
+    """The branching matrix beside the network. A click on either picks a link: see `picked_link`."""
+    sheet, branching = Sheet(185 if model.size < 5 else 250, 170), model.branching_matrix
+    sheet.layout["margin"] |= {"l": 40, "r": 2, "b": 38}
+    matrix = link_matrix(
+        sheet,
+        "Branching matrix G",
+        model.names,
+        branching,
+        branching / max(branching.max(), 1e-9, float(model.size < 6)),
+        "G",
+    )
+    if picked:
+        across, down = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.47
+        matrix.line(picked[1] + across, picked[0] + down, INK, width=1.6, hoverinfo="skip")
+    network(sheet, "Who excites whom", model.names, branching, branching > 0, picked)
+    return sheet.figure()
+
+
+def picked_link(point: dict[str, Any], size: int) -> tuple[int, int] | None:
+    """The target and the source under a click on `structure_figure`; None on a node."""
+    if point.get("custom") is not None:
+        return divmod(int(point["custom"]), size)
+    return (int(point["y"]), int(point["x"])) if point["kind"] == "heatmap" else None

@@ -1,0 +1,83 @@
+"""Choosing the data set. Until one is chosen, the pages analyse the current model's own path."""
+
+from dataclasses import replace
+
+from engine import Events
+from engine.inference.family import Family
+from engine.io.examples import EXAMPLES, load_example
+from engine.io.link import Scene
+
+from .. import simulated
+from ..controls import download
+from ..session import session
+from .dataset import Analysis, Dataset, Source
+
+
+def use(data: Dataset | None, family: Family | None = None) -> None:
+    """Make this the data set, and start its analysis afresh."""
+    state = session()
+    state.data, state.source, state.family, state.adopting = data, None, family or Family(), False
+
+
+def example(key: str) -> Dataset:
+    """A built-in real data set."""
+    return Dataset(load_example(key), EXAMPLES[key].title, example=key, threshold=EXAMPLES[key].mark_threshold)
+
+
+def simulation(scene: Scene, events: Events, title: str = "A kept simulation") -> Dataset:
+    """A scene's path as a data set."""
+    return Dataset(events, title, scene=scene, threshold=scene.model.marks and scene.model.marks.threshold)
+
+
+def hold_simulation(scene: Scene, events: Events, destination: str | None = None) -> None:
+    """Keep a path as the data, so that it no longer follows the model."""
+    use(simulation(scene, events), session().family if session().data is None else None)
+    session().destination = destination
+
+
+def use_file(name: str, content: bytes) -> None:
+    """Start reading a file. The data set changes once that succeeds."""
+    state = session()
+    state.source, state.family, state.adopting = Source(name, content), Family(), False
+
+
+def correct(**changes: object) -> None:
+    """Change how the file is read. None goes back to the reader's guess."""
+    from engine.io.reading import LOAD_OPTIONS
+
+    state = session()
+    if (source := state.source) is not None:
+        loading = {name: value for name, value in changes.items() if name in LOAD_OPTIONS}
+        if loading.keys() & {"delimiter", "header", "sheet"}:  # the columns are about to change
+            source = replace(source, choices=(), prices=None)
+        choices = {name: value for name, value in changes.items() if name not in loading}
+        state.source = replace(
+            source,
+            loading=tuple((dict(source.loading) | loading).items()),
+            choices=tuple((dict(source.choices) | choices).items()),
+        )
+
+
+def current() -> Dataset:
+    """The data set as it stands."""
+    state = session()
+    return state.data or simulation(state.scene, simulated.path(state.scene), "The model's own path")
+
+
+def analysis(events: Events) -> Analysis:
+    """What is known about these events. Nothing carries over from other events."""
+    state = session()
+    if state.analysis is None or state.analysis.events is not events:
+        state.analysis = Analysis(events)
+    return state.analysis
+
+
+def download_events(events: Events, label: str = "Events as CSV") -> None:
+    """A button for a file that `read_events` restores exactly."""
+
+    def content() -> str:
+        from engine.io.export import events_csv
+
+        return events_csv(events)
+
+    download(label, "events.csv", content)

@@ -1,0 +1,107 @@
+"""Changes to a model, as plain functions. Each returns a new model, or refuses with a message that names the entry."""
+
+import re
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from engine import InputError, Model
+from engine.marks import ARRAYS
+from engine.values import Floats, brief, non_negative
+
+Link = tuple[int, int, int]  # term, target, source
+
+
+def typed_number(text: Any, name: str) -> float:
+    """What someone typed for a number that cannot be negative. A decimal comma will do."""
+    spelling = str(text).strip().replace("−", "-")
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", spelling):
+        raise InputError(f"{name} is {brief(text)}, which could be thousands or decimals. Write it without a comma.")
+    try:
+        value = float(spelling.replace(",", "."))
+    except ValueError:
+        raise InputError(f"{name} is {brief(text) if spelling else 'empty'}, but it must be a number.") from None
+    return float(non_negative(value, name))
+
+
+def _with_layers(model: Model, alpha: Floats, beta: Floats, **changes: Any) -> Model:
+    return replace(
+        model, alpha=alpha if len(alpha) > 1 else alpha[0], beta=beta if len(beta) > 1 else beta[0], **changes
+    )
+
+
+def _ends(model: Model, link: Link) -> str:
+    return f"from {model.names[link[2]]} to {model.names[link[1]]}"
+
+
+def jump_of_one_child(model: Model, link: Link) -> float:
+    """The α that gives the link a branching ratio of one."""
+    return float(model.layers[1][link] or 1.0) * (1.0 if model.power is None else model.power - 1)
+
+
+def with_mu(model: Model, stream: int, text: Any) -> Model:
+    """One baseline rate."""
+    mu = model.mu.copy()
+    mu[stream] = typed_number(text, f"μ of {model.names[stream]}")
+    return replace(model, mu=mu)
+
+
+def with_name(model: Model, stream: int, text: Any) -> Model:
+    """One stream's name."""
+    if not (name := str(text).strip()[:80]):
+        raise InputError(f"The name of stream {stream + 1} is empty. Give every stream a name.")
+    return replace(model, names=(*model.names[:stream], name, *model.names[stream + 1 :]))
+
+
+def with_jump(model: Model, link: Link, text: Any, as_ratio: bool) -> Model:
+    """One α, given as it is or as a branching ratio."""
+    alpha, beta = (array.copy() for array in model.layers)
+    value = typed_number(text, f"{'G' if as_ratio else 'α'} {_ends(model, link)}")
+    alpha[link], beta[link] = value * (jump_of_one_child(model, link) if as_ratio else 1.0), beta[link] or 1.0
+    return _with_layers(model, alpha, beta)
+
+
+def with_decay(model: Model, link: Link, text: Any, scope: str, keep_ratio: bool) -> Model:
+    """The β of one "link", of its "target" or of "all". With `keep_ratio`, α moves with it so that G stays."""
+    alpha, beta = (array.copy() for array in model.layers)
+    name, entries = f"β {_ends(model, link)}", link[: {"all": 1, "target": 2}.get(scope, 3)]
+    value = typed_number(text, name)
+    if not value and alpha[entries].any():
+        raise InputError(f"{name} is 0, but it must be above zero where α is, or the jump never fades.")
+    if keep_ratio:
+        alpha[entries] *= value / np.where(beta[entries] > 0, beta[entries], 1.0)
+    beta[entries] = value
+    return _with_layers(model, alpha, beta)
+
+
+def with_kernel(model: Model, terms: int, power: float | None) -> Model:
+    """Another shape of kernel with the same branching matrix. Each further exponential is five times as fast."""
+    beta = model.layers[1][:terms]
+    beta = np.concatenate([beta, beta[-1] * 5.0 ** np.arange(1, terms - len(beta) + 1)[:, None, None]])
+    beta = np.where((beta == 0) & (model.branching_matrix > 0), model.layers[1].max(axis=0), beta)
+    masses = model.masses if len(model.masses) == terms else model.branching_matrix / terms
+    return _with_layers(model, masses * beta * (1.0 if power is None else max(power - 1, 0.0)), beta, power=power)
+
+
+def resized(model: Model, size: int) -> Model:
+    """Fewer streams, or more. A new one excites itself and is excited by the one before, which keeps a model stable."""
+    old, like = model.size, np.minimum(np.arange(size), model.size - 1)
+    alpha, beta = (array[:, like[:, None], like] for array in model.layers)
+    new = np.arange(old, size)
+    alpha[:, old:], alpha[:, :, old:] = 0.0, 0.0
+    fastest = model.layers[1].max(axis=(1, 2), keepdims=True)
+    beta[:, old:] = beta[:, :, old:] = np.where(fastest > 0, fastest, 1.0)
+    unit = beta[0, -1, -1] * (1.0 if model.power is None else model.power - 1)
+    alpha[0, new, new] = alpha[0, new, new - 1] = 0.25 * unit
+    letters = (chr(ord("A") + k) if k < 26 else f"S{k + 1}" for k in count(old))
+    spare = (name for name in letters if name not in model.names)
+    changes: dict[str, Any] = {"mu": model.mu[like], "names": (*model.names[:size], *(next(spare) for _ in new))}
+    if model.marks is not None and not model.marks.vector:
+        changes["marks"] = replace(model.marks, **{name: getattr(model.marks, name)[like] for name in ARRAYS})
+    if model.baseline is not None:
+        changes["baseline"] = replace(model.baseline, factors=model.baseline.factors[like])
+    if isinstance(model.initial, np.ndarray):
+        changes["initial"] = model.initial[like]
+    return _with_layers(model, alpha, beta, **changes)

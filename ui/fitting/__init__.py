@@ -1,0 +1,1 @@
+"""Fitting in the app: the options, the current fit, and the views of it."""

@@ -1,0 +1,66 @@
+"""Numbers and names as people read them."""
+
+import math
+from typing import Any
+
+BLANK = "–"
+
+
+def figure(value: Any, digits: int = 3) -> str:
+    """A number to so many significant digits, but never with its whole part rounded. A dash if there is none."""
+    if value is None or math.isnan(value):
+        return BLANK
+    if math.isinf(value):
+        text = "∞" if value > 0 else "-∞"
+    elif 10**digits - 0.5 <= abs(value) < 1e10:
+        text = f"{value:,.0f}"
+    else:
+        text = f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+", "e")
+    return text.replace("-", "−")
+
+
+def fixed(value: Any, decimals: int = 2) -> str:
+    """A number with so many decimals."""
+    return f"{value:,.{decimals}f}".replace("-", "−") if math.isfinite(value) else figure(value)
+
+
+def radius(rho: float) -> str:
+    """ρ to three decimals, or to as many as it takes not to look like 1."""
+    if rho >= 1000:
+        return figure(rho)
+    return next((text for places in range(3, 15) if float(text := f"{rho:.{places}f}") != 1), "1")
+
+
+def percent(share: Any) -> str:
+    """A share, which reads 0% or 100% only if it is."""
+    if share is None or math.isnan(share):
+        return BLANK
+    if 0 < share < 0.001 or 0.999 < share < 1:
+        return "< 0.1%" if share < 0.5 else "> 99.9%"
+    return f"{share:.{int(0 < share < 0.02 or 0.98 < share < 1)}%}".replace("-", "−")
+
+
+def p_value(p: float) -> str:
+    """A p-value, without the false precision of a far tail."""
+    return "< 0.0001" if p < 1e-4 else figure(p, 2)
+
+
+def p_equals(p: float) -> str:
+    """ "p = 0.31" or "p < 0.0001"."""
+    return f"p {'' if p < 1e-4 else '= '}{p_value(p)}"
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 event", "2,500 events"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def shortened(name: str, length: int = 16) -> str:
+    """A name that fits beside an axis. Its end is kept, since numbered names differ there."""
+    return name if len(name) <= length else f"{name[: length - 6]}…{name[-5:]}"
+
+
+def round_up(value: float) -> float:
+    """The next of 1, 2, 5, 10, 20…"""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 2, 5, 10, 20) if step * power >= value)

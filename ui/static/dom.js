@@ -1,0 +1,31 @@
+// Small tools for the widgets.
+
+/** An element. Children that are strings go in as text, never as markup. */
+export function make(tag, attributes = {}, ...children) {
+  const drawn = ["svg", "path"].includes(tag)
+  const node = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag)
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node[name] = value
+    else node.setAttribute(name, value)
+  }
+  node.append(...children)
+  return node
+}
+
+/** The function that Streamlit calls on every run, for a class with `update(component, text)`. */
+export function widget(Kind) {
+  const mounted = new WeakMap()
+  return (component) => {
+    const parent = component.parentElement
+    if (!mounted.has(parent)) {
+      const instance = new Kind(parent)
+      mounted.set(parent, instance)
+      const leave = () => {
+        mounted.delete(parent)
+        instance.remove()
+      }
+      parent.addEventListener("unmount", leave, { once: true })
+    }
+    mounted.get(parent).update(component, new TextDecoder().decode(component.data))
+  }
+}

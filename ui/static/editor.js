@@ -1,0 +1,215 @@
+// The matrices and sliders of the model editor: see ui/editor/matrices.py. The server checks every edit.
+
+import { make, widget } from "./dom.js"
+import { Outbox } from "./outbox.js"
+
+const SCOPES = { link: "edit one link", target: "edit a row", all: "edit all" }
+const tidy = (value, digits = 4) => String(Number(value.toPrecision(digits)))
+const roundUp = (value) => [1, 2, 5, 10, 20].map((step) => step * 10 ** Math.floor(Math.log10(value))).find((top) => top >= value)
+
+class Editor {
+  constructor(parent) {
+    this.root = make("div", { class: "hx-editor" })
+    this.outbox = new Outbox((batch) => this.component.setTriggerValue("batch", batch))
+    this.scope = "link"
+    parent.append(this.root)
+  }
+
+  update(component, text) {
+    this.component = component
+    this.data = JSON.parse(text)
+    const { address, names, terms, entry, power, receipt } = this.data
+    const url = new URL(location)
+    if (address && !url.searchParams.has("m")) {
+      url.searchParams.set("m", address)
+      history.replaceState(history.state, "", url)
+    }
+    const shape = JSON.stringify([names, terms, entry, power])
+    const fresh = shape !== this.shape
+    if (fresh) this.build(shape)
+    this.settled = fresh || this.outbox.settled(receipt)
+    if (this.settled) this.link = this.data.link
+    for (const refresh of this.refreshers) refresh(this.data)
+  }
+
+  send(kind, value, place = {}, live = false) {
+    this.outbox.post({ kind, value, ...this.link, ...place, scope: this.scope, live })
+  }
+
+  pick(place) {
+    if (Object.entries(place).every(([key, value]) => this.link[key] === value)) return
+    this.link = { ...this.link, ...place }
+    this.send("pick", "")
+  }
+
+  /** Keep a node in step with the data. */
+  follow(node, refresh) {
+    this.refreshers.push((data) => refresh(node, data))
+    return node
+  }
+
+  /** A box for a number or a name. The arrow keys nudge a number. */
+  box(kind, label, read, place = {}) {
+    const input = make("input", { type: "text", "aria-label": label, title: label, autocomplete: "off", spellcheck: false })
+    const commit = () => {
+      input.typing = false
+      this.send(kind, input.value, place)
+    }
+    input.oninput = () => (input.typing = true)
+    input.onchange = commit
+    input.onblur = () => (input.typing = false)
+    input.onfocus = () => {
+      input.select()
+      this.pick(place)
+    }
+    input.onkeydown = ({ key }) => {
+      const [sign, now] = [{ ArrowUp: 1, ArrowDown: -1 }[key], Number(input.value)]
+      if (!sign || kind === "name" || Number.isNaN(now)) return true
+      const step = kind === "seed" ? 1 : now ? 10 ** Math.floor(Math.log10(now * (sign > 0 ? 0.5 : 0.499))) : 0.01
+      input.value = tidy(Math.max(now + sign * step, 0), 12)
+      commit()
+      return false
+    }
+    return this.follow(input, (_, data) => {
+      const value = read(data)
+      const text = typeof value === "number" ? tidy(value, input.parentNode?.tagName === "TD" && data.names.length > 3 ? 2 : 4) : value
+      if (!input.typing && (this.settled || input !== document.activeElement) && input.value !== text) {
+        const whole = input === document.activeElement && input.selectionEnd - input.selectionStart === input.value.length
+        input.value = text
+        if (whole) input.select()
+      }
+    })
+  }
+
+  /** A slider that reports while it is dragged. `reach` proposes its upper end, which then stays while it is in use. */
+  slider(kind, label, read, reach) {
+    const input = make("input", { type: "range", "aria-label": label })
+    input.oninput = () => this.send(kind, input.value, {}, true)
+    input.onchange = () => this.send(kind, input.value)
+    input.onpointerdown = () => (input.held = true)
+    input.onpointerup = input.onpointercancel = () => (input.held = false)
+    return this.follow(input, (_, data) => {
+      if (input.held || !this.settled) return
+      const value = read(data)
+      const own = input === document.activeElement && value < input.max && value > input.min
+      if (!own) {
+        const top = reach(data, value)
+        const step = tidy(kind === "rho" ? 0.01 : top / 100)
+        Object.assign(input, { max: tidy(top), step, min: ["beta", "rho"].includes(kind) ? step : 0 })
+      }
+      input.value = value
+    })
+  }
+
+  problem(...kinds) {
+    return this.follow(make("div", { class: "hx-notice hx-error", role: "alert" }), (node, { problem }) => {
+      node.hidden = !kinds.includes(problem?.[0])
+      node.textContent = node.hidden ? "" : problem[1]
+    })
+  }
+
+  title(symbol, words, tip, ...more) {
+    return make("div", { class: "hx-title" }, make("span", {}, make("b", {}, symbol), " ", make("abbr", { title: tip }, words)), ...more)
+  }
+
+  menu(label, options, read, change) {
+    const select = make("select", { "aria-label": label, onchange: () => change(select.value) })
+    select.append(...Object.entries(options).map(([value, text]) => make("option", { value }, text)))
+    return this.follow(select, (_, data) => this.settled && (select.value = read(data)))
+  }
+
+  dot(stream) {
+    return make("i", { class: "hx-dot", style: `background:${this.data.colours[stream]}` })
+  }
+
+  grid(rows) {
+    const table = make("table", {}, ...rows.map((cells) => make("tr", {}, ...cells)))
+    return make("div", { class: `hx-grid ${this.data.names.length > 3 ? "hx-wide" : ""}` }, table)
+  }
+
+  matrix(kind, symbol) {
+    const { names } = this.data
+    const head = (word, stream) => make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), names[stream])
+    const cell = (target, source) => {
+      const box = this.box(kind, `${symbol} from ${names[source]} to ${names[target]}`, (data) => data[kind][target][source], { target, source })
+      return this.follow(make("td", {}, box), (node, data) => {
+        node.classList.toggle("hx-picked", this.link.target === target && this.link.source === source)
+        if (kind !== "beta") node.style.setProperty("--weight", `${Math.min(data.branching[target][source], 1) * 38}%`)
+      })
+    }
+    const streams = [...names.keys()]
+    return this.grid([[make("th"), ...streams.map((j) => head("from", j))], ...streams.map((i) => [head("to", i), ...streams.map((j) => cell(i, j))])])
+  }
+
+  baselines() {
+    const { names } = this.data
+    const name = (target) => make("td", { class: "hx-name", style: `--stream:${this.data.colours[target]}` }, this.box("name", `Name of stream ${target + 1}`, () => names[target], { target }))
+    const rate = (target) => make("td", {}, this.box("mu", `μ of ${names[target]}`, (data) => data.mu[target], { target }))
+    const streams = [...names.keys()]
+    return this.grid([[make("th", {}, make("small", {}, "name")), ...streams.map(name)], [make("th", {}, make("small", {}, "rate")), ...streams.map(rate)]])
+  }
+
+  dial() {
+    const slider = this.slider("rho", "Scale α to this ρ", (data) => data.rho, (_, rho) => Math.min(Math.max(1.5, roundUp(rho || 1)), rho > 1.5 ? 1e6 : 1.5))
+    this.follow(slider, (node, data) => {
+      node.disabled = data.rho === 0
+      node.title = data.rho ? "Scales every α by one factor" : "Without a feedback loop, ρ is 0 however α is scaled"
+      node.style.setProperty("--edge", `${100 / node.max}%`)
+    })
+    const reading = this.follow(make("output"), (node, data) => (node.textContent = data.regime))
+    return make("section", { class: "hx-dial" }, this.title("ρ", "spectral radius", this.data.tips.rho, reading), slider, this.problem("rho"))
+  }
+
+  linkPanel(symbol) {
+    const { names, entry } = this.data
+    const end = (label, key) => this.menu(label, { ...names }, (data) => data.link[key], (value) => this.pick({ [key]: +value }))
+    const row = (kind, sign, label, reach) => {
+      const read = (data) => data.values[kind]
+      const slider = this.slider(kind, `${label} slider`, read, (data, value) => roundUp(reach(data, value)))
+      return make("label", { class: "hx-row" }, make("b", { title: label }, sign), slider, this.box(kind, label, read))
+    }
+    const curve = this.follow(make("path"), (node, { kernel, colours, link }) => {
+      node.setAttribute("d", `M0,30 ${kernel.map((height, k) => `L${(120 * k) / (kernel.length - 1)},${30 - 28 * height}`).join(" ")} V30`)
+      node.style.color = colours[link.source]
+    })
+    const about = this.follow(make("span", { title: this.data.tips.kernel }), (node, data) => (node.textContent = data.about))
+    return make(
+      "section",
+      { class: "hx-link" },
+      make("div", { class: "hx-row" }, "Link from", end("Source of the link", "source"), "to", end("Target of the link", "target")),
+      row("mu", "μ", "μ of the target", ({ mu }, value) => 2 * (value || Math.max(...mu) || 0.5)),
+      row(entry, symbol, `${symbol} of the link`, ({ values }, value) => Math.max(1.2 * value, entry === "alpha" ? 1.2 * values.unit : 2)),
+      row("beta", "β", "β of the link", (_, value) => 2.5 * (value || 1)),
+      make("div", { class: "hx-kernel" }, make("svg", { viewBox: "0 0 120 31", role: "img", "aria-label": "The link's kernel" }, curve), about),
+    )
+  }
+
+  build(shape) {
+    const { names, terms, entry, tips, tables } = this.data
+    const symbol = entry === "alpha" ? "α" : "G"
+    const focused = this.root.contains(document.activeElement) && [...this.root.querySelectorAll("input, select")].indexOf(document.activeElement)
+    Object.assign(this, { shape, refreshers: [], link: this.data.link })
+    const entries = this.menu("Enter α or the branching ratio", { alpha: "enter α", branching: "enter G" }, () => entry, (value) => this.send("entry", value))
+    const layers = Object.fromEntries(Array.from({ length: terms }, (_, k) => [k, `term ${k + 1}`]))
+    const layer = terms > 1 ? [this.menu("Term of the kernel", layers, (data) => data.link.layer, (value) => this.pick({ layer: +value }))] : []
+    const scope = names.length > 1 ? [this.menu("Which decays an edit sets", SCOPES, () => this.scope, (value) => (this.scope = value))] : []
+    const field = (kind, label) => make("label", {}, make("abbr", { title: tips[kind] }, label), this.box(kind, label, (data) => data[kind]))
+    const table = (kind, sign) => (tables ? [this.matrix(kind, sign)] : [])
+    this.root.replaceChildren(
+      this.dial(),
+      make("section", {}, this.title("μ", "baseline", tips.mu), this.baselines(), this.problem("mu", "name")),
+      make("section", {}, this.title(symbol, entry === "alpha" ? "jump" : "branching ratio", tips[entry], ...layer, entries), ...table(entry, symbol), this.problem("alpha", "branching")),
+      make("section", {}, this.title("β", this.data.power ? "decay, 1/c" : "decay", tips.beta, ...scope), ...table("beta", "β"), this.problem("beta")),
+      this.linkPanel(symbol),
+      make("section", { class: "hx-run" }, field("horizon", "Horizon"), field("seed", "Seed"), make("button", { type: "button", onclick: () => this.send("reseed", "") }, "New randomness")),
+      this.problem("horizon", "seed"),
+    )
+    if (focused !== false) this.root.querySelectorAll("input, select")[focused]?.focus()
+  }
+
+  remove() {
+    this.root.remove()
+  }
+}
+
+export default widget(Editor)

@@ -1,0 +1,57 @@
+// From the JSON of charts/wire.py to what plotly draws: unpacked, in the theme's colours, and fitted to the width.
+
+const TYPES = { f8: Float64Array, f4: Float32Array, i4: Int32Array, i2: Int16Array, i1: Int8Array, u4: Uint32Array, u2: Uint16Array, u1: Uint8Array }
+const FONT = 13
+
+export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false, showAxisRangeEntryBoxes: false }
+
+function unpacked({ dtype, bdata, shape }) {
+  const text = atob(bdata)
+  const bytes = new Uint8Array(text.length)
+  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k)
+  const flat = new TYPES[dtype](bytes.buffer)
+  const [rows, columns] = String(shape ?? "").split(",").map(Number)
+  return columns ? Array.from({ length: rows }, (_, row) => flat.subarray(row * columns, (row + 1) * columns)) : flat
+}
+
+/** A copy with arrays unpacked, and with colours exchanged as `swaps` says. */
+export function themed(value, swaps, isColour = false) {
+  if (typeof value === "string") return isColour ? value.replace(/(?<=\()\d+,\d+,\d+/, (rgb) => swaps[rgb] ?? rgb) : value
+  if (value === null || typeof value !== "object") return value
+  if (Array.isArray(value)) return value.map((each) => themed(each, swaps, isColour))
+  if ("bdata" in value) return unpacked(value)
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, themed(each, swaps, /color/.test(key))]))
+}
+
+function legendLines(data, width, size) {
+  const names = data.filter((trace) => trace.showlegend).map((trace) => trace.name.replace(/&#?\w+;/g, "x").length * size * 0.52 + 46)
+  if (!names.length) return 0
+  const total = names.reduce((a, b) => a + b)
+  return total < width ? 1 : Math.ceil(names.length / Math.max(1, Math.floor(width / Math.max(...names))))
+}
+
+/** The layout for a width in pixels and a scale of type: cells wrap into rows, and the legend gets room below. */
+export function fitted({ data, layout: given }, width, scale, family) {
+  const layout = structuredClone(given)
+  const { cells, cell_width: least } = layout.meta
+  const margin = Object.fromEntries(Object.entries(layout.margin).map(([side, pixels]) => [side, pixels * scale]))
+  let height = layout.height * (1 + (scale - 1) / 3)
+  if (cells) {
+    const rows = Math.ceil(cells / Math.max(1, Math.min(cells, Math.floor(width / least))))
+    const columns = Math.ceil(cells / rows)
+    const [across, down] = [margin.l + margin.r, margin.t + margin.b + 6]
+    layout.grid = { ...layout.grid, rows, columns, xgap: across / (width / columns), ygap: down / height }
+    height *= rows
+  }
+  for (const note of layout.annotations ?? []) {
+    const room = width / (layout.grid?.columns ?? 1) - margin.l
+    if (note.text.startsWith("<b>") && note.text.length * FONT * scale * 0.44 > room) note.text = note.text.replace(/<\/b>.*/, "</b>")
+  }
+  const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT * scale + 8)
+  layout.showlegend = legend > 0
+  layout.legend = { orientation: "h", x: 0, yref: "container", y: 0, yanchor: "bottom", tracegroupgap: 0, itemdoubleclick: false, maxheight: legend + 12, bgcolor: "rgba(0,0,0,0)" }
+  margin.b += legend && legend + 8
+  layout.margin = { ...margin, autoexpand: false }
+  layout.font = { ...layout.font, size: FONT * scale, family }
+  return { ...layout, width, height: Math.round(height + (legend && legend + 8)), autosize: false }
+}

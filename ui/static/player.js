@@ -1,0 +1,72 @@
+// Play, pause and step through a figure whose points carry step numbers. All of it happens in the browser.
+
+import { make } from "./dom.js"
+
+const PACES = { Slow: 3000, Normal: 1200, Fast: 200 }
+
+export class Player {
+  constructor(parent, redraw) {
+    const button = (label, onclick) => make("button", { type: "button", onclick }, label)
+    const byHand = (step) => {
+      this.pause()
+      this.go(step)
+    }
+    Object.assign(this, { redraw, step: 0, last: 0 })
+    this.toggle = button("Play", () => (this.timer ? this.pause() : this.play()))
+    this.toggle.className = "hx-primary"
+    this.slider = make("input", { type: "range", min: 0, "aria-label": "Position", oninput: () => byHand(+this.slider.value) })
+    this.pace = make("select", { "aria-label": "Pace" }, ...Object.keys(PACES).map((pace) => make("option", {}, pace)))
+    this.pace.value = "Normal"
+    this.place = make("b")
+    this.caption = make("p", { class: "hx-caption", "aria-live": "polite" })
+    const back = button("Back", () => byHand(this.step - 1))
+    const step = button("Step", () => byHand(this.step < this.last ? this.step + 1 : 0))
+    parent.prepend(make("div", { class: "hx-player" }, this.toggle, back, step, this.slider, this.place, this.pace), this.caption)
+  }
+
+  /** A new figure opens complete, and a changed one stays at its step. */
+  load(script) {
+    const step = this.step === this.last ? Infinity : this.step
+    this.script = script
+    this.slider.max = this.last = Math.max(script.captions.length - 1, 0)
+    this.show(step)
+  }
+
+  show(step) {
+    const { captions, noun, first } = this.script
+    this.slider.value = this.step = Math.max(0, Math.min(step, this.last))
+    this.place.textContent = captions.length ? `${noun} ${this.step + first} of ${this.last + first}` : ""
+    this.caption.textContent = captions[this.step] ?? "Nothing happens within the horizon."
+  }
+
+  go(step) {
+    this.show(step)
+    this.redraw()
+  }
+
+  play() {
+    this.go(this.step < this.last ? this.step + 1 : 0)
+    if (this.step === this.last) return this.pause()
+    this.toggle.textContent = "Pause"
+    this.timer = setTimeout(() => this.play(), PACES[this.pace.value])
+  }
+
+  pause() {
+    this.timer = clearTimeout(this.timer)
+    this.toggle.textContent = "Play"
+  }
+
+  /** The traces, with only the points that this step shows. A trace left empty keeps its place in the legend. */
+  shown(traces) {
+    return traces.map((trace) => {
+      if (!trace.meta?.steps) return trace
+      const { steps, only } = trace.meta
+      const keep = (values) => {
+        const kept = values.filter((_, k) => (only ? steps[k] === this.step : steps[k] <= this.step))
+        return kept.length ? kept : [null]
+      }
+      const lists = ["x", "y", "text", "customdata"].filter((key) => typeof trace[key] === "object")
+      return { ...trace, ...Object.fromEntries(lists.map((key) => [key, keep(trace[key])])) }
+    })
+  }
+}

@@ -1,0 +1,101 @@
+"""Headline figures and tables that more than one page, or a page and the report, show."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from engine import Events, Model
+from engine.diagnostics.verdict import StreamCheck
+from engine.inference.result import FitResult
+from engine.theory.stability import regime
+
+from . import markup
+from .charts.clock import Clock
+from .formatting import counted, figure, fixed, p_equals, p_value, radius
+from .markup import Fact, Stream
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+GRANGER_CAVEAT = (
+    "A significant link says that the source's past helps to predict the target: Granger causality. It does not show "
+    "a cause, since a hidden driver of both streams gives the same result. Corrected p allows for testing every link."
+)
+KIND_P_VALUES = "The model was fitted to these events, so its plain p-values are too kind."
+_DECIMALS = ("Log-likelihood", "of times", "of marks", "AIC", "BIC", "ΔBIC", "Held-out", "Statistic")
+
+
+def rho_fact(model: Model) -> Fact:
+    """ρ with its regime in words."""
+    rho = model.spectral_radius
+    name, meaning = regime(rho)
+    tone = "error" if rho >= 1 else "warning" if name == "Near-critical" else ""
+    return Fact("Spectral radius", f"ρ = {radius(rho)} · {name}", meaning, tone)
+
+
+def events_in_words(events: Events) -> str:
+    """How many events, in how many streams, and when."""
+    clock = Clock.of(events)
+    trials = f" and {events.trial_count} trials" * (events.trial_count > 1)
+    unit = f" {events.unit}" if events.unit and clock.origin is None else ""
+    return (
+        f"{counted(len(events), 'event')} in {counted(len(events.names), 'stream')}{trials}, "
+        f"from {clock.moment(events.start)} to {clock.moment(events.end)}{unit}"
+        + (f", timed in {events.unit}." if clock.origin is not None else ".")
+    )
+
+
+def fit_facts(result: FitResult) -> list[Fact]:
+    """ρ with its error, the likelihood in its parts, and the criteria."""
+    rho, error = result.model.spectral_radius, float(result.standard_errors["rho"])
+    parts = f"times {fixed(result.time_log_likelihood)} + marks {fixed(result.mark_log_likelihood)}"
+    spread = f"standard error {figure(error, 2)}" if error > 0 else "no standard error"
+    return [
+        Fact(
+            "Spectral radius", f"ρ = {radius(rho)}", f"{regime(rho)[0].lower()}; {spread}", rho_fact(result.model).tone
+        ),
+        Fact("Log-likelihood", fixed(result.log_likelihood), parts if result.family.marked else "of the times"),
+        Fact("AIC", fixed(result.aic, 1), counted(result.parameters, "parameter")),
+        Fact("BIC", fixed(result.bic, 1), "converged" if result.converged else "not converged"),
+    ]
+
+
+def frame_html(frame: "DataFrame", height: int = 0) -> str:
+    """One of the engine's tables."""
+
+    def cell(title: str, value: Any) -> str:
+        if isinstance(value, str):
+            return value
+        if title in ("p", "Corrected p"):
+            return p_value(value)
+        return (
+            fixed(value)
+            if title in _DECIMALS
+            else radius(value)
+            if title == "ρ"
+            else figure(value, 2 if title == "Standard error" else 4)
+        )
+
+    titles = list(frame.columns)
+    shown = [
+        [cell(*each) for each in zip(titles, row, strict=True)] for row in frame.head(markup.MOST_ROWS).to_numpy(object)
+    ]
+    rest: list[list[str]] = [[]] * (len(frame) - len(shown))
+    words = [k for k, kind in enumerate(frame.dtypes) if kind.kind not in "fi"]
+    return markup.table(titles, shown + rest, words, height)
+
+
+def verdict_html(number: int, check: StreamCheck, honest_p: float | None = None) -> str:
+    """One stream's verdict in plain words."""
+    tests = f"Kolmogorov–Smirnov {p_equals(check.p_value)}" if len(check.gaps) else "No events to test"
+    if honest_p is not None and len(check.gaps):
+        tests += f"; by bootstrap, {p_equals(honest_p)}"
+    tone = "warning" if check.findings else "good" if check.headline.startswith("Nothing") else "info"
+    lines = [markup.paragraph(f"{check.headline} {tests}.", Stream(number, check.name))]
+    lines += [markup.paragraph(finding.text) for finding in check.findings]
+    return f'<div class="hx-notice hx-verdict hx-{tone}">{"".join(lines)}</div>'
+
+
+def verdicts_html(checks: Sequence[StreamCheck], honest: Any = None) -> str:
+    """All of them, with the bootstrap's p-values if there are any."""
+    boxes = (verdict_html(i, check, None if honest is None else honest[i]) for i, check in enumerate(checks))
+    return f'<div class="hx-notices hx-verdicts">{"".join(boxes)}</div>'

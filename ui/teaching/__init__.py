@@ -1,0 +1,1 @@
+"""What makes the app a lesson: experiments, the tour, formulas and snippets."""

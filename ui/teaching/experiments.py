@@ -1,0 +1,250 @@
+"""The experiments, in the order of the tour. tests/ui/test_experiments.py checks what each tells people to notice."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from engine import Baseline, Model
+from engine.inference.family import Family
+from engine.io.link import Scene
+from engine.theory.stability import scaled_to
+
+from ..session import preset_scene
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A question, the state that answers it, and what to notice.
+
+    Attributes:
+        scene: None leaves the model as it is.
+        data: an example's key, a scene whose path is kept, or None for the model's own path.
+        adopt: the fit of `family` to the data becomes the model.
+    """
+
+    key: str
+    page: str
+    question: str
+    notice: str
+    scene: Scene | None = None
+    pinned: Model | None = None
+    data: str | Scene | None = None
+    family: Family = field(default_factory=Family)
+    adopt: bool = False
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+def _one(mu: float, alpha: float, beta: float, horizon: float, **more: Any) -> Scene:
+    return Scene(Model(mu, alpha, beta, ["A"], **more), 1, horizon)
+
+
+def _longer(preset: str, horizon: float) -> Scene:
+    return replace(preset_scene(preset), horizon=horizon)
+
+
+_BURSTY = _one(0.4, 1.4, 2.0, 1000)
+_ETAS = Family(kernel="power-law", impact="exponential")
+_PAPER = Family(impact="linear")
+
+_MAIN = [
+    Experiment(
+        "poisson", "explore", "What does pure chance look like?",
+        "The intensity is flat: this is a Poisson process. The events still bunch and leave gaps, by luck alone, so "
+        "bunching by itself proves nothing.",
+        preset_scene("poisson"),
+    ),
+    Experiment(
+        "self", "explore", "What if each event invites more?",
+        "The Poisson path is pinned, and all its events are still there. Each now has 0.7 children, so the long-run "
+        "rate rises from 0.4 to 1.33. Drag α, and watch events come without any going.",
+        preset_scene("self"), pinned=Model(0.4, 0.0, 2.0, ["A"]),
+    ),
+    Experiment(
+        "one-way", "explore", "Can a huge link be harmless?",
+        "Each event of A sets off 8 in B, yet ρ is 0, since nothing leads back to A. Now give B just 0.13 children in A "
+        "(α = 0.26), and the loop explodes.",
+        Scene(Model([0.2, 0.1], [[0, 0], [16, 0]], 2.0, ["A", "B"]), 1, 50),
+    ),
+    Experiment(
+        "same-rho", "explore", "Does ρ tell how clustered a path looks?",
+        "No. Both streams have the branching ratio 0.8 and the long-run rate 1. One spends its children at once, in "
+        "tight bursts. The other spreads them a hundred times wider, and looks almost Poisson.",
+        Scene(Model([0.2, 0.2], np.diag([8, 0.08]), [10, 0.1], ["Fast", "Slow"]), 1, 200),
+    ),
+    Experiment(
+        "edge", "regimes", "Where is the edge of stability?",
+        "For this order book it is a straight line: self-excitation plus cross-excitation equals the decay. At ρ = 0.95 "
+        "the rate is already 20 times the baseline. Click on either side of the line.",
+        preset_scene("order-book"),
+    ),
+    Experiment(
+        "explosive", "regimes", "Can every link be weak, and the whole explode?",
+        "Yes. Every entry of G is 0.6, but each event has children in both streams, 1.2 in all. One eigenvalue lies "
+        "outside the circle, and the rate doubles every 3.5 units of time.",
+        preset_scene("explosive"),
+    ),
+    Experiment(
+        "slowing", "regimes", "How long does one event echo near the edge?",
+        "Its own jump lasts 0.5 units of time. At ρ = 0.99 it has 99 descendants, which keep the echo going a hundred "
+        "times as long: the relaxation time is 50.",
+        preset_scene("near-critical"), settings={"regimes view": "Response to one event"},
+    ),
+    Experiment(
+        "no-waste", "thinning", "When is nothing rejected?",
+        "Without excitation the intensity never falls below the bound, so every candidate is accepted. The draw only "
+        "decides which stream gets it.",
+        Scene(Model([0.3, 0.7], np.zeros((2, 2)), 1.0, ["A", "B"]), 1, 50),
+    ),
+    Experiment(
+        "waste", "thinning", "What makes thinning wasteful?",
+        "Jumps that fade before the next candidate comes. The bound stays at the peak while the intensity falls away "
+        "under it, and over a third of the candidates are rejected. Press Play.",
+        _one(1.0, 2.0, 12.0, 500),
+    ),
+    Experiment(
+        "family-size", "trees", "How big is a typical family?",
+        "With 0.8 children an event, the mean size is 1/(1 − 0.8) = 5. Yet 45% of immigrants have no child at all: a "
+        "few giant families make the mean.",
+        _one(0.4, 1.6, 2.0, 50),
+    ),
+    Experiment(
+        "generations", "trees", "When must a family end?",
+        "In a one-way chain, A has children in B, and B in C. No family gets past generation 2, however strong the "
+        "links are. Step through the generations.",
+        preset_scene("chain"),
+    ),
+    Experiment(
+        "causes", "trees", "Which aftershocks were triggered?",
+        "Real events do not name their parents, but a fit gives the chances. Here it takes over 80% of the Ridgecrest "
+        "events to be triggered by earlier ones.",
+        data="ridgecrest", adopt=True, settings={"trees view": "Who triggered what in the data"},
+    ),
+    Experiment(
+        "race", "exact", "Can a process run out of events?",
+        "With a zero baseline only the excitation clock runs, and it may never ring. The start is worth 5 children, each "
+        "with a mean family of 2, so about 10 events come, and then none for ever.",
+        _one(0.0, 0.5, 1.0, 30, initial=5.0), settings={"races": 40},
+    ),
+    Experiment(
+        "moments", "exact", "What do many wild paths agree on?",
+        "With random jumps, one path says little. A thousand follow the closed forms, which at time 20 give the mean "
+        "intensity 5.24 and the variance 21.18 of Dassios and Zhao's Table 1.",
+        preset_scene("dassios-zhao-1"), settings={"exact view": "Once and many times"},
+    ),
+    Experiment(
+        "bias", "perfect", "Why not simply start from nothing?",
+        "An empty past starts each stream at its baseline of 1, and it takes time to climb to the stationary mean of 4. "
+        "Perfect samples are at 4 from the first instant.",
+        preset_scene("chen-wang-2"), settings={"perfect view": "Start-up bias"},
+    ),
+    Experiment(
+        "tilt", "perfect", "What does perfection cost?",
+        "Too little tilt proposes many clusters from far back, and too much makes each one huge. At the best η, 0.066, "
+        "a sample costs about 257 random variables.",
+        preset_scene("chen-wang-2"), settings={"perfect view": "Cost against η"},
+    ),
+    Experiment(
+        "hopeless", "perfect", "And close to the edge?",
+        "At ρ = 0.9999 clusters last so long that one sample would cost billions of random variables. The cost is known "
+        "beforehand, so the run is refused at once. Turn the ρ dial down.",
+        Scene(scaled_to(preset_scene("chen-wang-2").model, 0.9999), 1, 10),
+    ),
+    Experiment(
+        "aftershocks", "data", "What do real aftershocks look like?",
+        "The count rises steeply and then flattens: more than a third of the week's earthquakes come on the first day.",
+        data="ridgecrest",
+    ),
+    Experiment(
+        "coal", "data", "Is every cluster excitation?",
+        "Before 1890 disasters came three times as often as after it. The count bends once and stays bent, which looks "
+        "like a change of baseline, and not like one explosion causing the next.",
+        data="coal",
+    ),
+    Experiment(
+        "recovery", "fit", "Can the events alone give the model back?",
+        "The fit sees about 10,000 event times from Chen's pair, and nothing else. Its ρ lands within two standard "
+        "errors of the true 0.881. Shorten the horizon, and watch the errors grow.",
+        _longer("chen", 2000), family=Family("pair"), settings={"fit view": "Estimates"},
+    ),
+    Experiment(
+        "granger", "fit", "Can it tell who drives whom?",
+        "A excites B, and B excites C. Bursts in C do follow A, but once B is known A adds nothing, and only the two "
+        "true links are significant.",
+        _longer("chain", 2000), settings={"fit view": "Links"},
+    ),
+    Experiment(
+        "trap", "fit", "Can a daily rhythm pass for excitation?",
+        "These events are Poisson: busy by day, quiet by night, and none triggers another. Fitted with a constant "
+        "baseline, they give a ρ above 0.6, which is entirely false.",
+        preset_scene("rhythm"),
+    ),
+    Experiment(
+        "cure", "fit", "What if the baseline may follow the day?",
+        "The same events, with a baseline that repeats every 24 hours. ρ falls to about 0, and the BIC is far lower.",
+        preset_scene("rhythm"), family=Family(baseline=Baseline(np.linspace(0, 24, 7), repeat=True)),
+    ),
+    Experiment(
+        "burst", "forecast", "What does a burst say about the next hours?",
+        "This forecast starts a tenth of the way through the aftershocks, while they are still dense. It expects over "
+        "twice as many events as one from the quiet end of the week. Move the slider to compare.",
+        data="ridgecrest", family=_ETAS, adopt=True, settings={"forecast share": 10.0},
+    ),
+    Experiment(
+        "memoryless", "forecast", "And if events had no memory?",
+        "For a Poisson process the past says nothing: the expected intensity is flat, and the forecast is the same from "
+        "every moment. Move the slider, and only the black line changes.",
+        _longer("poisson", 200), settings={"forecast share": 50.0},
+    ),
+    Experiment(
+        "right", "check", "How does the right model look?",
+        "These events are checked against the very model that made them. The QQ plot follows the diagonal inside its "
+        "band. The events are held, so drag α and watch it bend.",
+        _BURSTY, data=_BURSTY,
+    ),
+    Experiment(
+        "wrong", "check", "Can the right rate hide a wrong model?",
+        "The same events, under a Poisson model with the same long-run rate. The QQ plot bends far out of its band: the "
+        "long gaps are much too long. The button under the verdict fits a better model.",
+        _one(4 / 3, 0.0, 2.0, 1000), data=_BURSTY,
+    ),
+]  # fmt: skip
+
+_DOW_JONES = [
+    Experiment(
+        "extremes", "data", "Which days count as extreme?",
+        "As in Embrechts, Liniger and Lin (2011), §4.1: the 429 days below the 10% quantile of the log returns, and the "
+        "429 above the 90%. Each is marked by its excess.",
+        data="dow-jones", family=_PAPER,
+    ),
+    Experiment(
+        "figure-1", "fit", "Figure 1: the marks and the fitted intensities",
+        "One shared decay, exponential marks and a linear impact give the log-likelihood 265.89. The two intensities "
+        "are almost alike, because the losses drive them both.",
+        data="dow-jones", family=_PAPER,
+    ),
+    Experiment(
+        "intervals", "fit", "The estimates, and 1,000 bootstrap paths",
+        "Losses excite losses (0.78) and gains (0.87), and gains excite nothing. The paper has 0.74 and 0.83, both "
+        "inside our intervals.",
+        data="dow-jones", family=_PAPER, settings={"fit view": "Estimates", "bootstrap": True},
+    ),
+    Experiment(
+        "figure-2", "check", "Figure 2: barcodes before and after rescaling",
+        "On the calendar, extreme days crowd into a few stormy years. In rescaled time the clusters are gone.",
+        data="dow-jones", family=_PAPER, adopt=True, settings={"check view": "Barcodes"},
+    ),
+    Experiment(
+        "figure-3", "check", "Figure 3: QQ plots and residual counts",
+        "Both residual counts stay inside their 95% bands, as in the paper. The verdict is stricter about the gaps: a "
+        "daily series can have none shorter than a day, and no events at weekends.",
+        data="dow-jones", family=_PAPER, adopt=True,
+    ),
+    Experiment(
+        "figure-4", "check", "Figure 4: a path simulated from the fit",
+        "It is no forecast, but it has the same kind of storms and calms as the data. New randomness draws another.",
+        data="dow-jones", family=_PAPER, adopt=True, settings={"check view": "Beside a simulation"},
+    ),
+]  # fmt: skip
+
+TOURS = {"main": _MAIN, "dow-jones": _DOW_JONES}

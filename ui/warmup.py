@@ -1,0 +1,60 @@
+"""With an empty numba cache, a page compiles only what it needs. A second process then compiles the rest."""
+
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+
+
+class _Compilations(event.Listener):
+    running = 0
+    any_yet = False
+
+    def on_start(self, _: Any) -> None:
+        self.running += 1
+        self.any_yet = True
+
+    def on_end(self, _: Any) -> None:
+        self.running -= 1
+
+
+_compilations, _once = _Compilations(), threading.Lock()
+event.register("numba:compile", _compilations)
+
+
+def compiling() -> bool:
+    """Whether numba is at work in this process."""
+    return _compilations.running > 0
+
+
+def warm_the_rest() -> None:
+    """Start that process, once, if the cache has proved cold. A thread would hold up every page while it compiled."""
+    if _compilations.any_yet and _once.acquire(blocking=False):
+        command = [sys.executable, "-m", "ui.warmup"]
+        threading.Thread(target=lambda: subprocess.run(command, cwd=Path(__file__).parents[1]), daemon=True).start()
+
+
+def compile_everything() -> None:
+    """Call every kernel once, in the order in which people tend to need them."""
+    from engine import fit, residuals, simulate
+    from engine.outline import outline
+    from engine.presets import PRESETS
+    from engine.simulation.methods import METHODS
+
+    model = PRESETS["chen"].model
+    events = simulate(model, 50, 1, "embedding")
+    outline(model, events, 0, 50)
+    residuals(model, events)
+    fit(events)
+    for method in METHODS:
+        simulate(model, 50, 1, method)
+
+
+if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(10)
+    compile_everything()
