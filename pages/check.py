@@ -1,5 +1,7 @@
 """Check: do the model's residuals on the data look as they should?"""
 
+from functools import partial
+
 import streamlit as st
 
 from engine import log_likelihood
@@ -14,7 +16,8 @@ from ui.fitting.current import model_for, refits
 from ui.fitting.views import draw_marks
 from ui.formatting import fixed
 from ui.header import Header
-from ui.summaries import KIND_P_VALUES, verdicts_html
+from ui.markup import paragraph
+from ui.summaries import KIND_P_VALUES, overall_verdict, verdicts_html
 from ui.teaching import formulas, snippets
 from ui.waiting import work
 
@@ -30,7 +33,8 @@ groups = {"Residuals": list(PLOTS)} if model.size < 3 else {name: [name] for nam
 with st.container(horizontal=True, vertical_alignment="center", key="check-views"):
     others = ["Barcodes", "Beside a simulation", "Fano and correlation"] + ["Marks"] * (model.marks is not None)
     chosen = view("check view", [*groups, *others])
-    show.text(fixed(work("Scoring the model", log_likelihood, model, events)), "Log-likelihood")
+    score = work("Scoring the model", log_likelihood, model, events)
+    st.html(paragraph("", overall_verdict(checks)) + paragraph(f"Log-likelihood {fixed(score, 3)}"))
 with st.container(key=f"view-{chosen}"), show.part():
     if chosen in groups:
         chart("residuals", residual_figure(checks, some_streams(events.names), groups[chosen]), (id(events), chosen))
@@ -55,9 +59,9 @@ with toolbar("check downloads"):
     )
     download("Residuals", "residuals.csv", lambda: exports.residuals_csv(events, checks))
     if result:
-        download("Estimates", "estimates.csv", lambda: exports.estimates_csv(data, result, known))
+        download("Estimates", "estimates.csv", partial(exports.estimates_csv, data, result, known))
 with actions:
-    checking.remedy_buttons(data, checks, result and result.family)
+    checking.remedy_buttons(data, checks, result.family if result else None)
     if result and not before:
         if refits(result, "Bootstrap the p-values"):
             st.rerun()

@@ -1,9 +1,10 @@
 """Data: open a file, paste times or take an example, and see what was understood."""
 
-import numpy as np
 import streamlit as st
 
 from engine.io.examples import EXAMPLES
+from engine.io.prices import Exceedances
+from engine.io.reading import Reading
 from ui import show
 from ui.chart import chart, zoomed
 from ui.charts.clock import Clock
@@ -12,6 +13,8 @@ from ui.charts.prices import returns_figure
 from ui.controls import action, download, one_trial, toolbar
 from ui.data.bar import other_sources, read_source, uploader
 from ui.data.current import current, download_events, use_file
+from ui.data.forms import reading_form
+from ui.exports import dropped_csv
 from ui.formatting import counted, figure, percent
 from ui.header import Header
 from ui.session import session
@@ -31,24 +34,31 @@ with toolbar("sources"):
 
 with st.container(key="messages-file"):
     opened = read_source()
+    lost = [str(each) for each in opened.result.dropped if each.unreadable] if opened and opened.result else []
+    show.notices(lost)
     if state.source is None:
         show.prose("CSV, TSV, text, xlsx, Parquet and JSON all open, with events or with prices.")
 data = current()
-events, result = data.events, opened and opened.result
+events, result = data.events, opened.result if opened else None
 header.formula(lambda: formulas.data(events))
 header.python(lambda: snippets.data(data, state.source, opened))
 
-show.text(events_in_words(events), f"{'Still in use: ' * bool(opened and opened.refusal)}{data.title}:")
+with st.container(horizontal=True, vertical_alignment="center", key="data-bar"):
+    show.text(events_in_words(events), f"{'Still in use: ' * bool(opened and opened.refusal)}{data.title}:")
+    if data.example == "dow-jones":
+        action("Follow the paper, figure by figure", "walk", lambda: go_to("dow-jones", 0), icon=":material/school:")
+    action("Fit a model", "to fit", lambda: setattr(state, "destination", "fit"), type="primary")
+with st.container(key="picture"):
+    if not (opened and opened.refusal):
+        view = zoomed("events", id(events), Clock.of(events), events.start, events.end)
+        chart("events", events_figure(one_trial(events), *view), id(events), follow_zoom=True)
 with st.container(key="messages-form"):
     if state.source is not None and opened is not None:
-        from ui.data.forms import reading_form
-
         reading_form(state.source, opened)
-    trial = one_trial(events)
-view = zoomed("events", id(events), Clock.of(events), events.start, events.end)
-chart("events", events_figure(trial, *view), id(events), follow_zoom=True)
-if result is not None and hasattr(result, "returns"):
-    chart("returns", returns_figure(events, result.times, result.returns, result.thresholds), id(events))
+    if isinstance(result, Exceedances):
+        chart("returns", returns_figure(events, result.times, result.returns, result.thresholds), id(events))
+if opened and opened.refusal:
+    raise show.Halt
 
 left, right = st.columns([2, 3], gap="medium")
 with left:
@@ -57,14 +67,13 @@ with left:
     show.table(["Stream", "Events", f"Rate per {(events.unit or 'units')[:-1]}"], list(rows), height=8)
 with right:
     dropped = result.dropped if result else ()
-    ties = getattr(result, "ties", events.ties)
+    ties = result.ties if isinstance(result, Reading) else events.ties
     show.text(
         f"{counted(ties, 'tie')} ({percent(ties / max(len(events), ties, 1))} of the events) and a smallest gap of "
         f"{Clock.of(events).duration(events.resolution)}."
         + (f" {events.ties:,} remain." if ties != events.ties else "")
     )
-    for rows_left_out in dropped:
-        show.notice(str(rows_left_out), "warning" if rows_left_out.unreadable else "info")
+    show.notices((str(each) for each in dropped if not each.unreadable), "info")
     for note in result.notes if result else events.notes:
         show.text(note)
     if data.example:
@@ -72,19 +81,7 @@ with right:
         show.text(f"{EXAMPLES[data.example].credit} {EXAMPLES[data.example].terms}", "Source:")
 
 
-def left_out() -> str:
-    import pandas as pd
-
-    from engine.io.export import table_csv
-
-    reasons = np.repeat([each.reason for each in dropped], [each.count for each in dropped])
-    return table_csv(pd.DataFrame({"line": np.concatenate([each.lines for each in dropped]), "left out": reasons}))
-
-
 with toolbar("data"):
-    action("Fit a model", "to fit", lambda: setattr(state, "destination", "fit"), type="primary")
-    if data.example == "dow-jones":
-        action("Follow the paper, figure by figure", "walk", lambda: go_to("dow-jones", 0), icon=":material/school:")
     download_events(events)
     if dropped:
-        download("Rows left out", "rows-left-out.csv", left_out)
+        download("Rows left out", "rows-left-out.csv", lambda: dropped_csv(dropped))

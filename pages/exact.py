@@ -29,7 +29,7 @@ chosen = view("exact view", ["The race", "Once and many times"])
 with st.container(key=f"view-{chosen}"), show.part():
     if chosen == "The race":
         picture = st.container()
-        count = setting(st.slider, "Events drawn", "races", 12, min_value=4, max_value=60, step=4, width=240)
+        count = setting(st.slider, "Races drawn", "races", 12, min_value=4, max_value=60, step=4, width=240)
         with picture:
             chart("race", race_figure(model, races, count), (scene.seed, count))
     else:
@@ -38,18 +38,19 @@ with st.container(key=f"view-{chosen}"), show.part():
             options = {paths: f"{paths:,}" for paths in (100, 1000, 10_000) if paths * model.size <= 100_000}
             paths = choose("Paths", "exact paths", options, 1000, width=110)
             summary = st.container()
-        notes = []
+        exact, notes = None, []
         try:
             exact = work("Solving for the moments", moments, model, scene.horizon)
         except InputError as refusal:
-            exact, notes = None, [str(refusal)]
+            notes.append(str(refusal))
         many = work("Simulating many paths", fan, model, scene.horizon, "exact", paths, scene.seed, cap)
         chart(
             "moments", moments_figure(trace(model, races.events, 0, many.times[-1]), many, exact, i), (scene.horizon, i)
         )
         if many.truncated:
             notes.append(
-                f"{many.truncated:,} of {paths:,} paths hit the cap of {cap:,} events, so the charts end before the first of them did."
+                f"{many.truncated:,} of {paths:,} paths hit the cap of {cap:,} events, so the charts end before the "
+                f"first of them did."
             )
         show.notices(notes, "info")
         if exact is not None:

@@ -93,6 +93,8 @@ if result and at < events.end:
     messages.append(
         "The model was fitted to all of the data, the later part included. The backtest below is the fair test."
     )
+if result and not model.stable:
+    messages += [each for each in result.warnings if each.startswith("ρ")]
 show.notices(messages, "warning" if cut else "info")
 subject = id(events), at, horizon
 chart("forecast", fan_figure(future, events, streams), subject)
@@ -116,7 +118,8 @@ chart("chances", chances_figure(future, events, streams, model.marks.threshold i
 section("Backtest")
 family = result.family if result else suited(state.family, data)
 show.prose(
-    f"Forecasts over this horizon from up to 20 past moments, each from a fit to the earlier events alone ({family.label})."
+    f"Forecasts over this horizon from up to 20 past moments, each from a fit to the earlier events alone "
+    f"({family.label})."
 )
 if requested("Run the backtest", "backtest", (events, horizon, family)):
     with show.part():

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.diagnostics.comparison import time_scales
 from engine.simulation.studies import long_path
+from engine.simulation.tilting import slowest_decay
 from engine.theory.linear import response
 from engine.theory.stability import family_sizes, growth_rate, headroom
 from ui import show
@@ -70,16 +71,15 @@ with st.container(key=f"view-{chosen}"), show.part():
         else:
             chart("room-to-grow", headroom_figure(model, room), on_pick=pick)
             show.prose(
-                "Add this much to one branching ratio alone, and ρ reaches 1. The darkest link is the closest. ∞: no chain of links leads back."
+                "Add this much to one branching ratio alone, and ρ reaches 1. The darkest link is the closest. ∞: no "
+                "chain of links leads back."
             )
     elif chosen == "Response to one event":
         source = pick_stream("One extra event in", "response source", model.names)
         lags = 4 * time_scales(model, 1.0)[1]
-        chart(
-            "response",
-            response_figure(model, source, *work("Following one event", response, model, source, lags)),
-            source,
-        )
+        curves = work("Following one event", response, model, source, lags)
+        brief = min(4 / slowest_decay(model), lags) or lags
+        chart("response", response_figure(model, source, brief, *curves), source)
         sizes = family_sizes(model)
         children = Fact("Direct children", figure(model.branching_matrix[:, source].sum()), "on average")
         show.facts(

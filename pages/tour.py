@@ -26,9 +26,9 @@ show.prose(
 )
 
 chapters = [(page, list(steps)) for page, steps in groupby(enumerate(TOURS["main"]), lambda step: step[1].page)]
-for column, half in zip(st.columns(2, gap="large"), (chapters[:5], chapters[5:]), strict=True):
-    with column, st.container(gap=None, key=f"chapters-{half[0][0]}"):
-        for page, steps in half:
+for column, third in zip(st.columns(3, gap="medium"), (chapters[:3], chapters[3:7], chapters[7:]), strict=True):
+    with column, st.container(gap=None, key=f"chapters-{third[0][0]}"):
+        for page, steps in third:
             section(TITLES[page])
             for number, experiment in steps:
                 action(

@@ -37,7 +37,7 @@ _NEXT_MODELS = {
 
 
 def next_models(checks: Sequence[StreamCheck], family: Family | None) -> dict[str, Family]:
-    """The families that the findings point to, by the words for their buttons. A model that is no fit is fitted first."""
+    """The families that the findings point to, by their buttons' words. A model that is no fit is fitted first."""
     remedies = [finding.remedy for check in checks for finding in check.findings if finding.remedy in _NEXT_MODELS]
     if family is None:
         return {_NEXT_MODELS["refit"][0]: replace(session().family, zero=False)} if remedies else {}

@@ -43,12 +43,12 @@ def action(label: str, key: str, change: Callable[[], object], **options: Any) -
 def menu(
     label: str,
     key: str,
-    titles: Mapping[T, str],
-    value: T,
-    change: Callable[[T], object],
+    titles: Mapping[Any, str],
+    value: Any,
+    change: Callable[[Any], object],
     widget: Callable[..., Any] = st.selectbox,
     **options: Any,
-) -> T:
+) -> Any:
     """A choice among values of any kind. Titles must differ."""
     values = {title: each for each, title in titles.items()}
     shown: Any = titles.get(value)
@@ -69,7 +69,7 @@ def choose(label: str, key: str, titles: Mapping[T, str], default: T | None = No
     """A setting that is one of several values, by default the first."""
     settings = session().settings
     value = next(each for each in (settings.get(key, _UNSET), default, *titles) if each in titles)
-    return menu(label, key, titles, value, lambda new: settings.update({key: new}), **options)  # type: ignore[arg-type, return-value]
+    return menu(label, key, titles, value, lambda new: settings.update({key: new}), **options)
 
 
 def view(key: str, titles: Iterable[str]) -> str:

@@ -13,6 +13,8 @@ from engine.inference.result import FitResult
 from engine.inference.tables import comparison_table, estimates_table, links_table
 from engine.io.examples import EXAMPLES
 from engine.io.export import table_csv
+from engine.io.reading import Dropped
+from engine.values import Floats
 
 from . import markup, summaries
 from .charts.checks import PLOTS, barcode_figure, residual_figure
@@ -39,7 +41,8 @@ main > * {{ margin-block: 0.7rem !important; }} h2 {{ padding-top: 1.2rem; }} pr
 <script type="module">{drawing}
 for (const place of document.querySelectorAll(".hx-figure")) {{
   const figure = themed(JSON.parse(place.firstChild.textContent).figure, {{}})
-  Plotly.newPlot(place, figure.data, fitted(figure, place.clientWidth, 1, "system-ui"), {{ ...CONFIG, doubleClick: "reset" }})
+  const layout = fitted(figure, place.clientWidth, 1, "system-ui")
+  Plotly.newPlot(place, figure.data, layout, {{ ...CONFIG, doubleClick: "reset" }})
 }}
 </script></body></html>
 """
@@ -56,11 +59,17 @@ def residuals_csv(events: Events, checks: Sequence[StreamCheck]) -> str:
     return table_csv(pd.DataFrame(table))
 
 
-def attribution_csv(events: Events, shares: np.ndarray) -> str:
+def attribution_csv(events: Events, shares: Floats) -> str:
     """A row for each event, with the chance of each cause."""
     table = {"time": events.times, "stream": np.array(events.names, dtype=object)[events.streams]}
     causes = ["background", *(f"triggered by {name}" for name in events.names)]
     return table_csv(pd.DataFrame(table | dict(zip(causes, shares.T, strict=True))))
+
+
+def dropped_csv(dropped: Sequence[Dropped]) -> str:
+    """A row for each row of the file that was left out, with the reason."""
+    reasons = np.repeat([each.reason for each in dropped], [each.count for each in dropped])
+    return table_csv(pd.DataFrame({"line": np.concatenate([each.lines for each in dropped]), "left out": reasons}))
 
 
 def estimates_csv(data: Dataset, result: FitResult, known: Analysis) -> str:
@@ -100,7 +109,7 @@ def _sections(data: Dataset, model: Model, checks: Sequence[StreamCheck], known:
     else:
         yield markup.paragraph("This model was set by hand, or fitted to other events.")
         yield markup.facts(
-            [summaries.rho_fact(model), markup.Fact("Log-likelihood", fixed(log_likelihood(model, events)))]
+            [summaries.rho_fact(model), markup.Fact("Log-likelihood", fixed(log_likelihood(model, events), 3))]
         )
     yield "<h2>The model on the data</h2>" + _figure(structure_figure(model, None))
     title = "Intensity λ" + ", first trial" * (events.trial_count > 1)

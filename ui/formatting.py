@@ -26,7 +26,7 @@ def fixed(value: Any, decimals: int = 2) -> str:
 
 def radius(rho: float) -> str:
     """ρ to three decimals, or to as many as it takes not to look like 1."""
-    if rho >= 1000:
+    if rho >= 10:
         return figure(rho)
     return next((text for places in range(3, 15) if float(text := f"{rho:.{places}f}") != 1), "1")
 
@@ -50,9 +50,9 @@ def p_equals(p: float) -> str:
     return f"p {'' if p < 1e-4 else '= '}{p_value(p)}"
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: Any, noun: str) -> str:
     """ "1 event", "2,500 events"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def shortened(name: str, length: int = 16) -> str:

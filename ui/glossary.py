@@ -21,7 +21,7 @@ TERMS = {
     "Poisson": "Events that ignore each other: the intensity never reacts.",
     "thinning": "Simulating by proposing too many events and rejecting the surplus.",
     "candidate": "A proposed event, which is then accepted or rejected.",
-    "bound": "A rate that the total intensity cannot pass before the next candidate.",
+    "the bound": "A rate that the total intensity cannot pass before the next candidate.",
     "acceptance rate": "The share of candidates that become events.",
     "immigrant": "An event from the baseline. It has no parent, and founds a family.",
     "generation": "Immigrants are generation 0, their children generation 1, and so on.",

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from engine import InputError, Model
@@ -58,6 +59,11 @@ class Session:
         """The selected link, or the nearest one that the model has."""
         layer, target, source = (min(k, n - 1) for k, n in zip(self.picked, self.model.layers[0].shape, strict=True))
         return layer, target, source
+
+    def load(self, scene: Scene) -> None:
+        """Start from another model altogether: nothing is pinned, and its strongest link is selected."""
+        layer, target, source = map(int, np.unravel_index(scene.model.masses.argmax(), scene.model.masses.shape))
+        self.scene, self.pinned, self.picked = scene, None, (layer, target, source)
 
     def attempt(self, control: str, change: Callable[[], object]) -> None:
         """Make a change. If it is refused, all stays as it was, and the control shows why."""

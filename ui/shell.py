@@ -25,7 +25,7 @@ write_address()
 sheets = ["text.css", "page.css", "widgets.css"] + ["presenting.css"] * state.settings.get("presenting", False)
 st.html(f"<style>{''.join((STATIC / name).read_text(encoding='utf-8') for name in sheets)}</style>")
 with st.sidebar:
-    sidebar()
+    sidebar(here)
 show.notices(complaints)
 lesson_banner(here)
 with st.container(key=f"page-{here}"), show.part("error"), np.errstate(all="ignore"):

@@ -47,13 +47,13 @@ def events_in_words(events: Events) -> str:
 def fit_facts(result: FitResult) -> list[Fact]:
     """ρ with its error, the likelihood in its parts, and the criteria."""
     rho, error = result.model.spectral_radius, float(result.standard_errors["rho"])
-    parts = f"times {fixed(result.time_log_likelihood)} + marks {fixed(result.mark_log_likelihood)}"
+    parts = f"times {fixed(result.time_log_likelihood, 3)} + marks {fixed(result.mark_log_likelihood, 3)}"
     spread = f"standard error {figure(error, 2)}" if error > 0 else "no standard error"
     return [
         Fact(
             "Spectral radius", f"ρ = {radius(rho)}", f"{regime(rho)[0].lower()}; {spread}", rho_fact(result.model).tone
         ),
-        Fact("Log-likelihood", fixed(result.log_likelihood), parts if result.family.marked else "of the times"),
+        Fact("Log-likelihood", fixed(result.log_likelihood, 3), parts if result.family.marked else "of the times"),
         Fact("AIC", fixed(result.aic, 1), counted(result.parameters, "parameter")),
         Fact("BIC", fixed(result.bic, 1), "converged" if result.converged else "not converged"),
     ]
@@ -84,13 +84,21 @@ def frame_html(frame: "DataFrame", height: int = 0) -> str:
     return markup.table(titles, shown + rest, words, height)
 
 
+def overall_verdict(checks: Sequence[StreamCheck]) -> str:
+    """In a few words, for all streams."""
+    faulted = sum(bool(check.findings) for check in checks)
+    if len(checks) > 1 and faulted:
+        return f"The model does not suit {faulted} of {len(checks)} streams."
+    return "The model does not suit the data." if faulted else min(check.headline for check in checks)
+
+
 def verdict_html(number: int, check: StreamCheck, honest_p: float | None = None) -> str:
     """One stream's verdict in plain words."""
     tests = f"Kolmogorov–Smirnov {p_equals(check.p_value)}" if len(check.gaps) else "No events to test"
     if honest_p is not None and len(check.gaps):
         tests += f"; by bootstrap, {p_equals(honest_p)}"
     tone = "warning" if check.findings else "good" if check.headline.startswith("Nothing") else "info"
-    lines = [markup.paragraph(f"{check.headline} {tests}.", Stream(number, check.name))]
+    lines = [markup.paragraph(f"{check.headline} {tests}.", Stream(number, f"{check.name}:"))]
     lines += [markup.paragraph(finding.text) for finding in check.findings]
     return f'<div class="hx-notice hx-verdict hx-{tone}">{"".join(lines)}</div>'
 

@@ -73,7 +73,7 @@ def long_path(model: Model, seed: int, count: int, method: str = "auto") -> Even
 
 
 def family_census(model: Model, seed: int, count: int = 200_000) -> tuple[Ints, Ints, Floats]:
-    """Each family's first stream, size and length. They are founded in a long path's first half, so have time to end."""
+    """Each family's first stream, size and length. They come from a long path's first half, so have time to end."""
     path = long_path(model, seed, count, "cluster")
     founder = founders(path)
     last = np.zeros(len(path))

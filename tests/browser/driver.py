@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 120_000  # ms; a page may have to compile first
+PATIENCE = 30_000  # ms; a page may have to compile first
 _FLAGS = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
 expect.set_options(timeout=PATIENCE / 2)
 
@@ -83,11 +83,12 @@ def _await(server, port):
 
 
 _IDLE = """() => {
-  const idle = document.querySelector('[data-test-script-state=notRunning]') && document.querySelector('.hx-receipt')
-    && [...document.querySelectorAll('[data-testid^=stBidiComponent]')].every((each) => each.querySelector('.hx-chart, .hx-editor'))
-    && !document.querySelector('.hx-chart[data-drawn="0"]')
-  if (!idle || !window.idleSince) window.idleSince = performance.now()
-  return idle && performance.now() - window.idleSince > 250
+  const has = (selector) => document.querySelector(selector)
+  const idle = ['[data-test-script-state=notRunning]', '.hx-receipt, .hx-fault', '.hx-editor'].every(has)
+    && !has('[data-testid^=stBidiComponent]:not(:has(.hx-chart, .hx-editor))')
+    && !has('.hx-chart[data-drawn="0"], .hx-editor[aria-busy=true]')
+  window.idlePolls = idle ? window.idlePolls + 1 : 0
+  return window.idlePolls > 8
 }"""
 
 
@@ -96,7 +97,9 @@ class Tab:
 
     def __init__(self, running, url, size=(1366, 768), scheme="light", **context):
         self.url, self.errors, self.requests = url, [], []
-        self.context = running.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme, **context)
+        self.context = running.new_context(
+            viewport={"width": size[0], "height": size[1]}, color_scheme=scheme, **context
+        )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -108,7 +111,7 @@ class Tab:
 
     def settle(self):
         """Wait until the script has ended and every chart is drawn."""
-        self.page.evaluate("window.idleSince = 0")
+        self.page.evaluate("window.idlePolls = 0")
         self.page.wait_for_function(_IDLE, polling=25)
         return self
 
@@ -127,7 +130,8 @@ class Tab:
         return self.chart(name).locator(".js-plotly-plot").evaluate(f"(plot) => {expression}")
 
     def press(self, name):
-        self.page.get_by_role("button", name=name).or_(self.page.get_by_role("radio", name=name)).first.click()
+        view = self.page.get_by_role("radio", name=name, exact=True)
+        (view if view.count() else self.page.get_by_role("button", name=name)).first.click()
         return self.settle()
 
     def type(self, label, text):
@@ -146,7 +150,9 @@ class Tab:
 
     def go(self, title):
         """Change the page as a visitor does, through the navigation."""
-        link = self.page.locator("[data-testid=stTopNavLink], [data-testid=stTopNavDropdownLink]").filter(has_text=title)
+        link = self.page.locator("[data-testid=stTopNavLink], [data-testid=stTopNavDropdownLink]").filter(
+            has_text=title
+        )
         for group in ("Analyse data", "Watch it simulate"):
             if not link.locator("visible=true").count():
                 self.page.keyboard.press("Escape")
@@ -166,3 +172,19 @@ class Tab:
         with self.page.expect_download() as saved:
             (self.page.get_by_role("button", name=button) if isinstance(button, str) else button).click()
         return Path(saved.value.path())
+
+    def click_point(self, name, trace, x, y):
+        """Click a place in the data of a trace; all three are JavaScript."""
+        place = self.plotted(
+            name,
+            f"""{{
+              const trace = {trace}, box = plot.getBoundingClientRect()
+              const axis = (id) => plot._fullLayout[id[0] + "axis" + id.slice(1)]
+              const [across, up] = [axis(trace.xaxis), axis(trace.yaxis)]
+              return [box.x + across._offset + across.d2p({x}), box.y + up._offset + up.d2p({y})]
+            }}""",
+        )
+        self.page.mouse.move(*place)
+        self.page.wait_for_timeout(150)
+        self.page.mouse.click(*place)
+        return self.settle()

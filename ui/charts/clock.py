@@ -43,7 +43,7 @@ class Clock:
         if self.origin is None or self.unit is None:
             return at
         ticks = np.clip(np.nan_to_num(at) * UNIT_SECONDS[self.unit] * 1e6, -2e17, 2e17).round()
-        return np.where(np.isnan(at), None, np.datetime_as_string(self.origin + ticks.astype("m8[us]")))  # type: ignore[call-overload]
+        return np.where(np.isnan(at), None, np.datetime_as_string(self.origin + ticks.astype("m8[us]")))
 
     def time(self, x: Any) -> float:
         """The inverse of `x`, for one place."""
@@ -58,5 +58,14 @@ class Clock:
         return str(self.x([time])[0])[:19].replace("T", " ").removesuffix(" 00:00:00")
 
     def duration(self, length: float) -> str:
-        """A length of time in words."""
-        return f"{figure(length)} {self.unit or 'time units'}"
+        """A length of time in words, in the largest unit that it fills."""
+        if self.unit is None:
+            return figure(length)
+        seconds = length * UNIT_SECONDS[self.unit]
+        unit = max(
+            (each for each in UNIT_SECONDS if UNIT_SECONDS[each] <= 1.001 * seconds and each != "weeks"),
+            key=UNIT_SECONDS.__getitem__,
+            default=self.unit,
+        )
+        amount = figure(seconds / UNIT_SECONDS[unit])
+        return f"{amount} {unit[:-1] if amount == '1' else unit}"

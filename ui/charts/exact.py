@@ -28,9 +28,10 @@ def sentence(races: Races, k: int) -> str:
     rival = f", ahead of {second} at {figure(waits.flat[order[1]])}" if np.isfinite(waits.flat[order[1]]) else ""
     silent = np.count_nonzero(np.isinf(waits))
     return (
-        f"All clocks are set at t = {figure(races.starts[k], 4)}. The first to ring is {first}, after {figure(waits.min())}"
-        f"{rival}. So the next event is in {names[order[0] // 2]}, at t = {figure(races.events.times[k], 4)}."
-        + f" {silent} of the {waits.size} clocks would never ring."
+        f"All clocks are set at t = {figure(races.starts[k], 4)}. The first to ring is {first}, after "
+        f"{figure(waits.min())}{rival}. So the next event is in {names[order[0] // 2]}, at t = "
+        f"{figure(races.events.times[k], 4)}."
+        + f" Of the {waits.size} clocks, {silent} would never ring."
         * bool(silent)
     )
 
@@ -41,7 +42,9 @@ def race_figure(model: Model, races: Races, count: int) -> Figure:
     times, starts, waits = events.times[:count], races.starts[:count], races.waits[:count]
     steps, last = np.arange(len(times)), times[-1] if len(times) else events.end
     end, lanes = 1.2 * last, int(np.clip(40 * size, 70, 240))
-    at, levels = outline(model, events, 0.0, last, 700)
+    over = len(events) <= count and not events.truncated  # the path's end is in view, and gets a step of its own
+    end = min(2 * last, events.end) if over else end
+    at, levels = outline(model, events, 0.0, end if over else last, 700)
     sheet = Sheet(310 + lanes)
     top, clocks = sheet.stack(
         Clock(), 0, end, [(215, {"range": [0, 1.08 * levels.max() or 1]}), (lanes, sheet.lanes(model.names))]
@@ -62,7 +65,8 @@ def race_figure(model: Model, races: Races, count: int) -> Figure:
     winners = events.streams[:count] + 0.38 * (waits.reshape(len(times), 2 * size).argmin(axis=1) % 2 - 0.5)
     clocks.dots(times, winners, INK, "The first to ring", 13, "star", steps=steps, only=True)
     top.segments(times, 0, times, 2 * levels.max(), INK, dash="dot", opacity=0.5, steps=steps, only=True)
-    sheet.play([sentence(races, k) for k in steps], "Event")
+    closing = ["No clock rings again before the horizon, so the path ends here."] * over
+    sheet.play([sentence(races, k) for k in range(len(times))] + closing, "Race")
     return sheet.figure()
 
 
@@ -74,8 +78,8 @@ def moments_figure(once: Trace, many: Fan, exact: Moments | None, i: int) -> Fig
     fine, within = np.linspace(0, min(times[-1], once.events.end), 400), once.times <= times[-1]
     singles = (once.times[within], once.levels[within, i]), (fine, counts_up_to(once.events, fine)[:, i])
     for title, single, spread, mean, variance in (
-        ("Intensity λ", singles[0], many.intensity, exact and exact.intensity_mean, exact and exact.intensity_variance),
-        ("Count N", singles[1], many.counts, exact and exact.count_mean, None),
+        ("Intensity λ", singles[0], many.intensity, "intensity_mean", "intensity_variance"),
+        ("Count N", singles[1], many.counts, "count_mean", None),
     ):
         shared = {
             "range": [
@@ -83,7 +87,7 @@ def moments_figure(once: Trace, many: Fan, exact: Moments | None, i: int) -> Fig
                 1.05 * max(single[1].max(initial=0), spread.quantiles[3, :, i].max(), spread.mean[:, i].max()) or 1,
             ]
         }
-        sheet.cell(title, "Time", shared, "once").line(*single, colour, width=1.3)
+        sheet.cell(title, "Time", shared, "once").line(single[0], single[1], colour, width=1.3)
         fanned, scatter = (
             sheet.cell(title, "Time", shared, paths),
             sheet.cell(f"Variance of {title[-1]}", "Time", rising, paths),
@@ -92,5 +96,5 @@ def moments_figure(once: Trace, many: Fan, exact: Moments | None, i: int) -> Fig
         for panel, estimate, closed in ((fanned, spread.mean, mean), (scatter, spread.variance, variance)):
             panel.dots(times, estimate[:, i], colour, "Monte Carlo", 5)
             if exact is not None and closed is not None:
-                panel.line(exact.times[shown], closed[shown, i], INK, "Closed form", 1.5)
+                panel.line(exact.times[shown], getattr(exact, closed)[shown, i], INK, "Closed form", 1.5)
     return sheet.figure()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -12,7 +13,7 @@ from engine.values import Floats, Ints
 
 from .clock import Clock
 from .palette import INK, MUTED, stream_colour
-from .sheet import Panel, Sheet, plain
+from .sheet import Panel, Row, Sheet, plain
 
 PIXELS = 900
 
@@ -52,7 +53,7 @@ def by_pixel(times: Floats, streams: Ints, size: int, start: float, end: float) 
     return edges, np.bincount(cells, minlength=len(each) * size).reshape(-1, size)
 
 
-def barcode(panel: Panel, times: Floats, lane: float, start: float, end: float, colour: str, **style: float) -> None:
+def barcode(panel: Panel, times: Floats, lane: float, start: float, end: float, colour: str, **style: Any) -> None:
     """A tick for each of the rising times. Where they outnumber the pixels, a tick's height shows how many it holds."""
     times, half = times[within(times, start, end)], style.pop("half", 0.38)
     if len(times) > 1.5 * PIXELS:
@@ -62,18 +63,15 @@ def barcode(panel: Panel, times: Floats, lane: float, start: float, end: float, 
         panel.segments(times, lane - half, times, lane + half, colour, **style)
 
 
-def _density(panel: Panel, edges: Floats, counts: Ints, lane: float, half: float, colour: str, **style: float) -> None:
+def _density(panel: Panel, edges: Floats, counts: Ints, lane: float, half: float, colour: str, **style: Any) -> None:
     used = counts > 0
     middles, halves = ((edges[1:] + edges[:-1]) / 2)[used], half * np.sqrt(counts[used] / counts.max(initial=1))
     halves = np.maximum(halves, half / 6)
-    panel.segments(
-        middles, lane - halves, middles, lane + halves, colour, **{"width": PIXELS / len(counts) + 0.2} | style
-    )
+    style["width"] = PIXELS / len(counts) + 0.2
+    panel.segments(middles, lane - halves, middles, lane + halves, colour, **style)
 
 
-def raster(
-    panel: Panel, events: Events, start: float, end: float, counting: Panel | None = None, **style: float
-) -> bool:
+def raster(panel: Panel, events: Events, start: float, end: float, counting: Panel | None = None, **style: Any) -> bool:
     """A lane for each stream, and its counting process if there is a panel for that. True if ticks hold many events."""
     size, rows = len(events.names), within(events.times, start, end)
     times, streams = events.times[rows], events.streams[rows]
@@ -108,11 +106,11 @@ def stems(panel: Panel, events: Events, start: float, end: float, floor: float) 
         panel.segments(times, floor, times, sizes, stream_colour(i), opacity=0.85)
 
 
-def intensities(panel: Panel, path: Trace, **more: object) -> None:
+def intensities(panel: Panel, path: Trace, **more: Any) -> None:
     """A line for each stream."""
     width = 1.7 if len(path.times) * path.model.size < 2500 else 1.1
     for i, name in enumerate(path.events.names):
-        panel.line(path.times, path.levels[:, i], stream_colour(i), plain(name), width, legend=False, **more)  # type: ignore[arg-type]
+        panel.line(path.times, path.levels[:, i], stream_colour(i), plain(name), width, legend=False, **more)
 
 
 def lane_share(streams: int) -> float:
@@ -154,7 +152,9 @@ def path_figure(
     model, events = path.model, path.events
     sheet = Sheet(height + int(lane_share(model.size)) - 40)
     rising = {"rangemode": "tozero"}
-    rows = [(70.0, {})] * (model.marks is not None) + [(170.0, rising | ({"range": [0, top]} if top else {}))]
+    rows: list[Row] = [(70.0, {})] * (model.marks is not None) + [
+        (170.0, rising | ({"range": [0, top]} if top else {}))
+    ]
     rows += [(lane_share(model.size), sheet.lanes(events.names))] + [(75.0, {})] * counts
     panels = sheet.stack(Clock.of(events), events.start, events.end, rows)
     if model.marks is not None:
@@ -186,7 +186,10 @@ def events_figure(events: Events, start: float, end: float) -> Figure:
     """Events with no model: their marks, the raster and the counting processes."""
     size = len(events.names)
     sheet = Sheet(220 + int(lane_share(size)) + 80 * (events.marks is not None))
-    rows = [(70.0, {})] * (events.marks is not None) + [(lane_share(size), sheet.lanes(events.names)), (120.0, {})]
+    rows: list[Row] = [(70.0, {})] * (events.marks is not None) + [
+        (lane_share(size), sheet.lanes(events.names)),
+        (120.0, {}),
+    ]
     *marks, lanes, counting = sheet.stack(Clock.of(events), events.start, events.end, rows)
     if events.marks is not None:
         marks[0].heading("Marks", plain(", ".join(events.mark_names)))

@@ -107,12 +107,16 @@ def headroom_figure(model: Model, room: Floats) -> Figure:
     return sheet.figure()
 
 
-def response_figure(model: Model, source: int, lags: Floats, direct: Floats, total: Floats) -> Figure:
-    """What one extra event adds to each mean intensity: through its children alone, and through all generations."""
+def response_figure(model: Model, source: int, brief: float, lags: Floats, direct: Floats, total: Floats) -> Figure:
+    """What one extra event adds to each mean intensity: by itself, up to the lag `brief`, and with all descendants."""
     sheet, name = Sheet(340, 330), plain(model.names[source], 18)
     y = {"title": "Added intensity", "range": [0, 1.05 * np.nanmax(total) or 1]}
-    for title, values in (("Directly", direct), ("Through all generations", total)):
-        panel = sheet.cell(title, f"Time since one extra event of {name}", y)
-        for i, target in enumerate(model.names):
-            panel.line(lags, values[:, i], stream_colour(i), plain(target, 20), 2.2, legend=model.size <= 20)
+    x, early = f"Time since one extra event of {name}", np.linspace(0, brief, 100)
+    near = sheet.cell("Directly", x, y, "the kernels")
+    far = sheet.cell("Through all generations", x, y, "dotted: the direct part")
+    kernels = model.kernel(early)[:, :, source]
+    for i, target in enumerate(model.names):
+        near.line(early, kernels[:, i], stream_colour(i), plain(target, 20), 2.2, legend=model.size <= 20)
+        far.line(lags, total[:, i], stream_colour(i), plain(target, 20), 2.2, legend=False)
+        far.line(lags, direct[:, i], stream_colour(i), plain(target, 20), 1.2, "dot", legend=False)
     return sheet.figure()

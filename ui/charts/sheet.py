@@ -21,6 +21,7 @@ _AXIS = {
     "minexponent": 5,
 }
 LOG = {"type": "log", "dtick": 1, "minexponent": 3}
+Row = tuple[float, dict[str, Any]]  # a share of a stack's height, and its y axis
 HIDDEN = {"visible": False, "fixedrange": True}
 
 
@@ -48,10 +49,9 @@ class Panel:
         self, x: ArrayLike, y: ArrayLike, name: str = "", steps: Any = None, only: bool = False, **more: Any
     ) -> None:
         """Any trace. One with a name is in the legend, once."""
-        shown = bool(name) and name not in self.sheet.named and more.pop("legend", True)
+        shown = more.pop("legend", True) and bool(name) and name not in self.sheet.named
         if shown:
             self.sheet.named.add(name)
-        more.pop("legend", None)
         trace = {"type": "scatter", "x": self.clock.x(x), "y": np.asarray(y, dtype=float), "name": name}
         trace |= {"xaxis": self.x, "yaxis": self.y, "showlegend": shown, "hoverinfo": "x+y+name" if name else "x+y"}
         if steps is not None:
@@ -80,7 +80,8 @@ class Panel:
         if more.get("steps") is not None:
             more["steps"] = np.repeat(np.broadcast_to(more["steps"], gap.shape), 3)
         x, y = (np.column_stack([start, end, gap]).ravel() for start, end in ((x0, x1), (y0, y1)))
-        self.line(x, y, colour, name, **{"hoverinfo": "skip", "width": 1.2} | more)
+        more.setdefault("hoverinfo", "skip")
+        self.line(x, y, colour, name, more.pop("width", 1.2), **more)
 
     def dots(
         self,
@@ -97,7 +98,7 @@ class Panel:
         hollow = symbol.endswith(("-open", "-thin"))
         edge = {"color": rgba(colour if hollow else PAPER, opacity), "width": 1.6 if hollow else 0.7 * (size > 7)}
         marker = {"color": rgba(colour, opacity), "size": size, "symbol": symbol, "line": edge}
-        self.trace(x, y, name, **{"mode": "markers", "marker": marker} | more)
+        self.trace(x, y, name, mode="markers", marker=marker, **more)
 
     def band(
         self, x: Any, low: Any, high: Any, colour: str, name: str = "", opacity: float = 0.18, **more: Any
@@ -111,8 +112,8 @@ class Panel:
 
     def area(self, x: Any, y: Any, colour: str, name: str = "", opacity: float = 1.0, **more: Any) -> None:
         """Filled outlines, parted by NaN."""
-        fill = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": rgba(colour, opacity)}
-        self.trace(x, y, name, **fill | {"hoverinfo": "skip"} | more)
+        more |= {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": rgba(colour, opacity)}
+        self.trace(x, y, name, hoverinfo="skip", **more)
 
     def histogram(
         self, edges: Any, heights: Any, colour: str, name: str = "", floor: float = 0.0, opacity: float = 0.4
@@ -188,10 +189,8 @@ class Sheet:
         self.layout[f"yaxis{twin.y[1:]}"] = _axis(title, anchor=panel.x, overlaying=panel.y, **look)
         return twin
 
-    def stack(
-        self, clock: Clock, start: float, end: float, rows: Sequence[tuple[float, dict[str, Any]]]
-    ) -> list[Panel]:
-        """Panels on one time axis, each given by its share of the height and its y axis."""
+    def stack(self, clock: Clock, start: float, end: float, rows: Sequence[Row]) -> list[Panel]:
+        """Panels on one time axis."""
         gap = 26 / (self.layout["height"] - 68)
         unit, top = (1 - gap * (len(rows) - 1)) / sum(share for share, _ in rows), 1.0
         panels = [self._panel(1, k + 1, clock) for k in range(len(rows))]

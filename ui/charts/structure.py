@@ -19,7 +19,8 @@ MOST_ARROWS = 60
 def link_matrix(sheet: Sheet, title: str, names: Sequence[str], values: Floats, shades: Floats, noun: str) -> Panel:
     """A cell for each link, "from" across and "to" down. `shades` run from 0 to 1."""
     size = len(names)
-    lanes = sheet.lanes([name if len(name) < 10 else name[:8] + "…" for name in names]) | {"fixedrange": True}
+    lanes = sheet.lanes(names, 10)
+    lanes["fixedrange"] = True
     if size > 6:
         lanes |= {"tickvals": lanes["tickvals"][::2], "ticktext": lanes["ticktext"][::2]}
     across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0}
@@ -124,7 +125,7 @@ def network(
 
 def structure_figure(model: Model, picked: tuple[int, int] | None) -> Figure:
     """The branching matrix beside the network. A click on either picks a link: see `picked_link`."""
-    sheet, branching = Sheet(185 if model.size < 5 else 250, 170), model.branching_matrix
+    sheet, branching = Sheet(185 if model.size < 4 else 250, 1), model.branching_matrix
     sheet.layout["margin"] |= {"l": 40, "r": 2, "b": 38}
     matrix = link_matrix(
         sheet,
@@ -138,6 +139,10 @@ def structure_figure(model: Model, picked: tuple[int, int] | None) -> Figure:
         across, down = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.47
         matrix.line(picked[1] + across, picked[0] + down, INK, width=1.6, hoverinfo="skip")
     network(sheet, "Who excites whom", model.names, branching, branching > 0, picked)
+    sheet.layout["xaxis"]["domain"], sheet.layout["xaxis2"]["domain"] = (
+        [0, 0.36 if model.size < 4 else 0.45],
+        [0.42 if model.size < 4 else 0.5, 1],
+    )
     return sheet.figure()
 
 

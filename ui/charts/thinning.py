@@ -10,7 +10,7 @@ from engine.simulation.thinning import Candidates
 from ..formatting import figure
 from .clock import Clock
 from .palette import ACCENT, INK, MUTED, stream_colour
-from .sheet import Sheet, plain
+from .sheet import Row, Sheet, plain
 
 
 def sentence(record: Candidates, k: int) -> str:
@@ -24,7 +24,10 @@ def sentence(record: Candidates, k: int) -> str:
     if stream < 0:
         return f"{opening} The total intensity is only {figure(tops[-1])}, so it is rejected, and the bound comes down."
     name = record.events.names[stream]
-    return f"{opening} That lies in the band of {name}, from {figure(tops[stream])} to {figure(tops[stream + 1])}, so it is accepted as an event of {name}."
+    return (
+        f"{opening} That lies in the band of {name}, from {figure(tops[stream])} to {figure(tops[stream + 1])}, so it "
+        f"is accepted as an event of {name}."
+    )
 
 
 def thinning_figure(model: Model, record: Candidates, count: int) -> Figure:
@@ -32,12 +35,12 @@ def thinning_figure(model: Model, record: Candidates, count: int) -> Figure:
     times, bounds, draws, outcomes = (
         each[:count] for each in (record.times, record.bounds, record.uniforms, record.outcomes)
     )
-    sheet, steps = Sheet(410), np.arange(len(times))
+    sheet, steps = Sheet(390), np.arange(len(times))
     end = times[-1] if len(times) else record.events.end
     at, levels = outline(model, record.events, 0.0, end, 700)
     tops = np.column_stack([np.zeros(len(at)), levels.cumsum(axis=1)])
     highest = 1.08 * max(tops.max(), bounds.max(initial=0)) or 1.0
-    rows = [(3.4, {"range": [0, highest]}), (1.0, {"range": [-0.08, 1.08], "tickvals": [0, 1]})]
+    rows: list[Row] = [(3.4, {"range": [0, highest]}), (1.0, {"range": [-0.08, 1.08], "tickvals": [0, 1]})]
     stack, uniforms = sheet.stack(Clock(), 0, 1.02 * end, rows)
     stack.heading("Stacked intensities", "a candidate is accepted by the band that it falls in")
     uniforms.heading("Uniform draws", "accepted inside the bar, whose height is total intensity ÷ bound")
@@ -70,5 +73,5 @@ def thinning_figure(model: Model, record: Candidates, count: int) -> Figure:
             times, heights, ACCENT, "This candidate", 19, "circle-open", steps=steps, only=True, cliponaxis=False
         )
     stack.segments(times, 0, times, bounds, ACCENT, dash="dot", steps=steps, only=True)
-    sheet.play([sentence(record, k) for k in steps], "Candidate")
+    sheet.play([sentence(record, k) for k in range(len(times))], "Candidate")
     return sheet.figure()

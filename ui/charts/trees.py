@@ -13,7 +13,7 @@ from .palette import ACCENT, INK, MUTED, stream_colour
 from .paths import within
 from .sheet import LOG, Sheet, plain
 
-MOST_DRAWN = 250
+MOST_DRAWN = 150
 _MOST_BARS = 300
 
 
@@ -21,15 +21,17 @@ def tree_figure(events: Events, picked: int | None) -> Figure:
     """The first events in their streams' lanes, each joined to its parent. The picked event's family is lit."""
     assert events.parents is not None and events.generations is not None
     count, size = min(len(events), MOST_DRAWN), len(events.names)
-    times, streams, parents, depth = (
-        each[:count] for each in (events.times, events.streams, events.parents, events.generations)
-    )
+    times, streams = events.times[:count], events.streams[:count]
+    parents, depth = events.parents[:count], events.generations[:count]
     founder, index = founders(events)[:count], np.arange(count)
-    heights = streams + 0.76 * (index * 0.6180339887 % 1 - 0.5)  # evenly scattered, so that links do not overlap
+    scatter = 0.6 * (index * 0.6180339887 % 1)  # so that siblings do not hide each other
+    heights = streams - 0.4 + 0.8 * ((depth + scatter) / (depth.max(initial=0) + 0.6))
     lit = np.ones(count, bool) if picked is None else founder == founder[picked]
-    sheet, end = Sheet(int(np.clip(130 + 80 * size, 300, 460))), events.end if count == len(events) else times[-1]
+    sheet, end = Sheet(int(np.clip(170 + 80 * size, 330, 460))), events.end if count == len(events) else times[-1]
     (panel,) = sheet.stack(Clock(), -0.01 * end, 1.01 * end, [(1, sheet.lanes(events.names))])
-    panel.heading("Families", "diamonds are immigrants; click an event to light up its family")
+    panel.heading(
+        "Families", "diamonds are immigrants, and later generations hang lower; click an event to light up its family"
+    )
     for i in range(1, size if size <= 20 else 0):
         panel.rule(y=i - 0.5)
     for chosen, opacity in ((~lit, 0.15), (lit, 1.0)):
@@ -38,14 +40,15 @@ def tree_figure(events: Events, picked: int | None) -> Figure:
         panel.segments(*ends, MUTED if picked is None else INK, opacity=0.7 * opacity, steps=depth[child])
         for i, founding in sorted({*zip(streams[chosen].tolist(), (parents[chosen] < 0).tolist(), strict=True)}):
             own = chosen & (streams == i) & ((parents < 0) == founding)
-            look = (12, "diamond") if founding else (7.5, "circle")
+            width, symbol = (12, "diamond") if founding else (7.5, "circle")
             words = [f"Generation {each}" for each in depth[own]]
             panel.dots(
                 times[own],
                 heights[own],
                 stream_colour(i),
                 "",
-                *look,
+                width,
+                symbol,
                 opacity,
                 steps=depth[own],
                 customdata=index[own],

@@ -26,7 +26,8 @@ def example(key: str) -> Dataset:
 
 def simulation(scene: Scene, events: Events, title: str = "A kept simulation") -> Dataset:
     """A scene's path as a data set."""
-    return Dataset(events, title, scene=scene, threshold=scene.model.marks and scene.model.marks.threshold)
+    marks = scene.model.marks
+    return Dataset(events, title, scene=scene, threshold=None if marks is None else marks.threshold)
 
 
 def hold_simulation(scene: Scene, events: Events, destination: str | None = None) -> None:

@@ -37,7 +37,7 @@ class Dataset:
     @property
     def truth(self) -> Model | None:
         """The model that made the events."""
-        return self.scene and self.scene.model
+        return None if self.scene is None else self.scene.model
 
 
 @dataclass(eq=False)

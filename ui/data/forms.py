@@ -32,7 +32,8 @@ def _option(label: str, name: str, titles: Mapping[Any, str], value: Any, **opti
 
 def _columns(label: str, name: str, offered: Iterable[Any], chosen: Iterable[Any], empty: Any, **options: Any) -> None:
     chosen = list(chosen)
-    options |= {"options": list(dict.fromkeys([*offered, *chosen])), "width": WIDTH, "select_all": False}
+    options |= {"options": list(dict.fromkeys([*offered, *chosen])), "select_all": False}
+    options["width"] = WIDTH if len(chosen) < 2 else 2 * WIDTH + 10
     bound(st.multiselect, label, f"read {name}", chosen, lambda new: correct(**{name: tuple(new) or empty}), **options)
 
 
@@ -270,9 +271,8 @@ def reading_form(source: Source, opened: Opened) -> None:
         options: dict[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
         menu("What the rows are", "read prices", kinds, prices, _read_as, **options)
         (_price_form if prices else _event_form)(table, recipe, dict(source.choices))  # type: ignore[arg-type]
-    with st.expander("File format and first rows", expanded=opened.result is None):
+        preview = table.preview(20)
+        rows = [[line, *row] for line, row in zip(preview.index, preview.to_numpy()[:, :40], strict=True)]
+        show.table([table.row_word.capitalize(), *table.columns[:40]], rows, range(41), height=4)
+    with st.expander("File format", expanded=opened.result is None, type="compact"):
         _format_form(source, opened, prices)
-        if table is not None:
-            preview = table.preview(8)
-            rows = [[line, *row] for line, row in zip(preview.index, preview.to_numpy()[:, :40], strict=True)]
-            show.table([table.row_word.capitalize(), *table.columns[:40]], rows, range(41))

@@ -49,6 +49,10 @@ def _propose(table: Table, choices: Options, prices: bool) -> Recipe | PriceReci
     return recipe
 
 
+def _read(table: Table, recipe: Recipe | PriceRecipe) -> Reading | Exceedances:
+    return build(table, recipe) if isinstance(recipe, Recipe) else exceedances(table, recipe)
+
+
 def reads_prices(source: Source, table: Table) -> bool:
     """Whether the file is taken as a series of prices, and not as events."""
     return work("Looking at the columns", _looks_like_prices, table) if source.prices is None else source.prices
@@ -61,7 +65,7 @@ def open_source(source: Source) -> Opened:
         opened.table = table = work("Opening the file", _load, source.content, source.loading)
         prices = reads_prices(source, table)
         opened.recipe = work("Choosing the columns", _propose, table, source.choices, prices)
-        opened.result = result = work("Reading the events", exceedances if prices else build, table, opened.recipe)  # type: ignore[arg-type]
+        opened.result = result = work("Reading the events", _read, table, opened.recipe)
     except InputError as refusal:
         opened.refusal = refusal
     else:

@@ -81,7 +81,7 @@ def _kernel(model: Model, link: edits.Link) -> dict[str, Any]:
     }
 
 
-def matrices() -> None:
+def matrices(page: str) -> None:
     """Draw the editor."""
     state = session()
     model, link = state.model, state.link
@@ -107,5 +107,6 @@ def matrices() -> None:
         "problem": state.problem,
         "receipt": state.receipt,
         "address": state.address,
+        "page": page,  # a change of page empties the URL, so the script must run again and put the address back
     }
     mount("editor", KEY, json.dumps(data), batch=_receive)

@@ -114,7 +114,7 @@ def jump_options(model: Model) -> None:
     tip = "A random jump has the mean α, and is drawn for each target."
     menu("Jump sizes", "jump law", shapes, model.jump_shape, lambda new: _change(jump_shape=new), help=tip)
     if model.jump_shape not in (None, 1):
-        _number("Gamma shape", "jump shape", model.jump_shape, lambda new: _change(jump_shape=new), step=0.5)  # type: ignore[arg-type]
+        _number("Gamma shape", "jump shape", model.jump_shape, lambda new: _change(jump_shape=new), step=0.5)
     starts: dict[str, Any] = {"At the baseline": None, "Given": 3 * model.mu, "Stationary (gamma)": "stationary"}
     now = list(starts)[0 if model.initial is None else 2 if isinstance(model.initial, str) else 1]
     titles = {title: title for title in starts}

@@ -21,7 +21,7 @@ def load_preset(key: str | None) -> None:
     """Make a preset the model."""
     state = session()
     if key is not None:
-        state.scene, state.pinned = preset_scene(key, state.scene.seed), None
+        state.load(preset_scene(key, state.scene.seed))
 
 
 def _resize(size: int) -> None:
@@ -30,7 +30,7 @@ def _resize(size: int) -> None:
 
 def _open_file() -> None:
     if (file := st.session_state["model file"]) is not None:
-        session().scene = replace(session().scene, model=model_from_json(file.getvalue()))
+        session().load(replace(session().scene, model=model_from_json(file.getvalue())))
 
 
 def _file_options(model: Model) -> None:
@@ -64,20 +64,19 @@ _SECTIONS = {
 }
 
 
-def sidebar() -> None:
+def sidebar(page: str) -> None:
     """Draw all of it. A closed section costs nothing."""
     model = session().model
     preset = next((key for key, each in PRESETS.items() if each.model == model), None)
     titles: dict[str | None, str] = {key: each.title for key, each in PRESETS.items()}
-    left, right = st.columns([5, 2], gap="xsmall", wrap=False)
-    with left:
+    titles = titles if preset else {None: "Your own model"} | titles
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
         tip = PRESETS[preset].note if preset else "Classic regimes, and the examples of the papers."
-        menu("Preset", "preset", titles, preset, load_preset, placeholder="Your own model", index=None, help=tip)
-    with right:
+        menu("Preset", "preset", titles, preset, load_preset, help=tip)
         sizes = {size: str(size) for size in range(1, APP_STREAMS + 1)}
-        menu("Streams", "streams", sizes, model.size, _resize)
-    matrices()
-    notes = [f"This model also has {', '.join(used)}."] if (used := _in_use(model)) else []
+        menu("Streams", "streams", sizes, model.size, _resize, width=76)
+    matrices(page)
+    notes = [f"This model also has {' and '.join(used)}."] if (used := _in_use(model)) else []
     if not link_of(session().scene):
         notes.append(
             f"The model is too large for a link of {LINK_CHARACTERS:,} characters. Save it as a file to keep it."

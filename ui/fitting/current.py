@@ -47,9 +47,9 @@ def fitted(data: Dataset, family: Family | None = None) -> FitResult:
 def adopt(data: Dataset, result: FitResult, destination: str | None = None) -> None:
     """Make a fit the model. Its data is kept, even if it was the old model's path."""
     state, events = session(), data.events
-    state.scene = Scene(result.model, state.scene.seed, float(np.clip(events.end - events.start, *HORIZONS)))
+    state.load(Scene(result.model, state.scene.seed, float(f"{np.clip(events.end - events.start, *HORIZONS):.4g}")))
     state.data = state.data or replace(data, title="A kept simulation")
-    state.family, state.pinned, state.destination = result.family, None, destination
+    state.family, state.destination = result.family, destination
 
 
 def refit(data: Dataset, family: Family) -> None:

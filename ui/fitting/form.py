@@ -80,7 +80,7 @@ def _baseline(family: Family, events: Events) -> None:
         lambda new: _change(baseline=starts.get(new, new)),
         width=165,
         help=TERMS["baseline"],
-    )  # type: ignore[arg-type]
+    )
     limits: dict[str, Any] = {"min_value": 1, "max_value": 200, "width": 85}
     if isinstance(shape, int):
         bound(st.number_input, "Steps", "fit steps", shape, lambda new: _change(baseline=new), **limits)

@@ -128,7 +128,8 @@ def profile_view(data: Dataset, result: FitResult) -> None:
         "decay-profile", profile_figure(decays, values, result.model.layers[1][layer][link]), (id(result), layer, link)
     )
     show.prose(
-        "A sharp peak means that the data pins the decay down. A flat top, or a peak at an edge, means that it does not."
+        "A sharp peak means that the data pins the decay down. A flat top, or a peak at an edge, means that it does "
+        "not."
     )
 
 

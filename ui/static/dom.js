@@ -17,6 +17,7 @@ export function widget(Kind) {
   const mounted = new WeakMap()
   return (component) => {
     const parent = component.parentElement
+    if (!parent.isConnected) return // the page moved on while this script loaded
     if (!mounted.has(parent)) {
       const instance = new Kind(parent)
       mounted.set(parent, instance)

@@ -5,12 +5,17 @@ import { Outbox } from "./outbox.js"
 
 const SCOPES = { link: "edit one link", target: "edit a row", all: "edit all" }
 const tidy = (value, digits = 4) => String(Number(value.toPrecision(digits)))
+const shortened = (name, length) => (name.length > length ? `${name.slice(0, length - 3)}…${name.slice(-2).trim()}` : name)
 const roundUp = (value) => [1, 2, 5, 10, 20].map((step) => step * 10 ** Math.floor(Math.log10(value))).find((top) => top >= value)
 
 class Editor {
   constructor(parent) {
     this.root = make("div", { class: "hx-editor" })
-    this.outbox = new Outbox((batch) => this.component.setTriggerValue("batch", batch))
+    const deliver = (batch) => {
+      this.root.ariaBusy = true
+      this.component.setTriggerValue("batch", batch)
+    }
+    this.outbox = new Outbox(deliver, () => (this.root.ariaBusy = false))
     this.scope = "link"
     parent.append(this.root)
   }
@@ -124,12 +129,17 @@ class Editor {
 
   grid(rows) {
     const table = make("table", {}, ...rows.map((cells) => make("tr", {}, ...cells)))
-    return make("div", { class: `hx-grid ${this.data.names.length > 3 ? "hx-wide" : ""}` }, table)
+    const { names } = this.data
+    const side = 2.9 + 0.5 * Math.min(Math.max(...names.map((name) => name.length)), 8)
+    return make("div", { class: `hx-grid ${names.length > 3 ? "hx-wide" : ""}`, style: `--side:${side}em` }, table)
   }
 
   matrix(kind, symbol) {
     const { names } = this.data
-    const head = (word, stream) => make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), names[stream])
+    const head = (word, stream) => {
+      const name = shortened(names[stream], word === "to" ? 8 : ([24, 9, 6][names.length - 1] ?? 4))
+      return make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), name)
+    }
     const cell = (target, source) => {
       const box = this.box(kind, `${symbol} from ${names[source]} to ${names[target]}`, (data) => data[kind][target][source], { target, source })
       return this.follow(make("td", {}, box), (node, data) => {

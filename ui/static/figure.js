@@ -23,8 +23,10 @@ export function themed(value, swaps, isColour = false) {
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, themed(each, swaps, /color/.test(key))]))
 }
 
+const letters = (text) => text.replace(/<[^>]*>/g, "").replace(/&#?\w+;/g, "x").length
+
 function legendLines(data, width, size) {
-  const names = data.filter((trace) => trace.showlegend).map((trace) => trace.name.replace(/&#?\w+;/g, "x").length * size * 0.52 + 46)
+  const names = data.filter((trace) => trace.showlegend).map((trace) => letters(trace.name) * size * 0.52 + 46)
   if (!names.length) return 0
   const total = names.reduce((a, b) => a + b)
   return total < width ? 1 : Math.ceil(names.length / Math.max(1, Math.floor(width / Math.max(...names))))
@@ -44,8 +46,9 @@ export function fitted({ data, layout: given }, width, scale, family) {
     height *= rows
   }
   for (const note of layout.annotations ?? []) {
-    const room = width / (layout.grid?.columns ?? 1) - margin.l
-    if (note.text.startsWith("<b>") && note.text.length * FONT * scale * 0.44 > room) note.text = note.text.replace(/<\/b>.*/, "</b>")
+    const columns = layout.grid?.columns ?? 1
+    const room = width / columns - margin.l * (columns > 1 ? 0.8 : 1)
+    if (note.text.startsWith("<b>") && letters(note.text) * FONT * scale * 0.45 > room) note.text = note.text.replace(/<\/b>.*/, "</b>")
   }
   const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT * scale + 8)
   layout.showlegend = legend > 0
@@ -53,5 +56,6 @@ export function fitted({ data, layout: given }, width, scale, family) {
   margin.b += legend && legend + 8
   layout.margin = { ...margin, autoexpand: false }
   layout.font = { ...layout.font, size: FONT * scale, family }
+  for (const [key, axis] of Object.entries(layout)) if (/^[xy]axis/.test(key)) axis.title.font = { size: FONT * scale }
   return { ...layout, width, height: Math.round(height + (legend && legend + 8)), autosize: false }
 }

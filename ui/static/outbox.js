@@ -3,8 +3,9 @@
 const PATIENCE = 1500 // ms to wait for a page that is busy with long work
 
 export class Outbox {
-  constructor(deliver) {
-    Object.assign(this, { deliver, queue: [], sent: 0, since: null })
+  /** `deliver` sends a batch, and `onIdle` hears when nothing is left to send or to wait for. */
+  constructor(deliver, onIdle) {
+    Object.assign(this, { deliver, onIdle, queue: [], sent: 0, since: null })
   }
 
   /** A newer edit of the same thing replaces one that still waits. */
@@ -16,7 +17,10 @@ export class Outbox {
   }
 
   flush() {
-    if (!this.queue.length) return void (this.since = null)
+    if (!this.queue.length) {
+      this.since = null
+      return this.onIdle()
+    }
     this.sent = Math.max(this.sent + 1, Date.now())
     this.since = performance.now()
     this.deliver({ id: this.sent, edits: this.queue.splice(0) })

@@ -18,7 +18,6 @@ class Experiment:
     """A question, the state that answers it, and what to notice.
 
     Attributes:
-        scene: None leaves the model as it is.
         data: an example's key, a scene whose path is kept, or None for the model's own path.
         adopt: the fit of `family` to the data becomes the model.
     """
@@ -27,7 +26,7 @@ class Experiment:
     page: str
     question: str
     notice: str
-    scene: Scene | None = None
+    scene: Scene = field(default_factory=lambda: preset_scene("chen"))
     pinned: Model | None = None
     data: str | Scene | None = None
     family: Family = field(default_factory=Family)
@@ -44,7 +43,6 @@ def _longer(preset: str, horizon: float) -> Scene:
 
 
 _BURSTY = _one(0.4, 1.4, 2.0, 1000)
-_ETAS = Family(kernel="power-law", impact="exponential")
 _PAPER = Family(impact="linear")
 
 _MAIN = [
@@ -62,8 +60,8 @@ _MAIN = [
     ),
     Experiment(
         "one-way", "explore", "Can a huge link be harmless?",
-        "Each event of A sets off 8 in B, yet ρ is 0, since nothing leads back to A. Now give B just 0.13 children in A "
-        "(α = 0.26), and the loop explodes.",
+        "Each event of A sets off 8 in B, yet ρ is 0, since nothing leads back to A. Now give B just 0.13 children in "
+        "A (α = 0.26), and the loop explodes.",
         Scene(Model([0.2, 0.1], [[0, 0], [16, 0]], 2.0, ["A", "B"]), 1, 50),
     ),
     Experiment(
@@ -74,8 +72,8 @@ _MAIN = [
     ),
     Experiment(
         "edge", "regimes", "Where is the edge of stability?",
-        "For this order book it is a straight line: self-excitation plus cross-excitation equals the decay. At ρ = 0.95 "
-        "the rate is already 20 times the baseline. Click on either side of the line.",
+        "For this order book it is a straight line: self-excitation plus cross-excitation equals the decay. At ρ = "
+        "0.95 the rate is already 20 times the baseline. Click on either side of the line.",
         preset_scene("order-book"),
     ),
     Experiment(
@@ -116,14 +114,14 @@ _MAIN = [
     ),
     Experiment(
         "causes", "trees", "Which aftershocks were triggered?",
-        "Real events do not name their parents, but a fit gives the chances. Here it takes over 80% of the Ridgecrest "
-        "events to be triggered by earlier ones.",
+        "Real events do not name their parents, but a fit gives the chances. Here it takes about three quarters of the "
+        "Ridgecrest events to be triggered by earlier ones.",
         data="ridgecrest", adopt=True, settings={"trees view": "Who triggered what in the data"},
     ),
     Experiment(
         "race", "exact", "Can a process run out of events?",
-        "With a zero baseline only the excitation clock runs, and it may never ring. The start is worth 5 children, each "
-        "with a mean family of 2, so about 10 events come, and then none for ever.",
+        "With a zero baseline only the excitation clock runs, and it may never ring. The start is worth 5 children, "
+        "each with a mean family of 2, so about 10 events come, and then none for ever.",
         _one(0.0, 0.5, 1.0, 30, initial=5.0), settings={"races": 40},
     ),
     Experiment(
@@ -134,8 +132,8 @@ _MAIN = [
     ),
     Experiment(
         "bias", "perfect", "Why not simply start from nothing?",
-        "An empty past starts each stream at its baseline of 1, and it takes time to climb to the stationary mean of 4. "
-        "Perfect samples are at 4 from the first instant.",
+        "An empty past starts each stream at its baseline of 1, and it takes time to climb to the stationary mean of "
+        "4. Perfect samples are at 4 from the first instant.",
         preset_scene("chen-wang-2"), settings={"perfect view": "Start-up bias"},
     ),
     Experiment(
@@ -146,8 +144,8 @@ _MAIN = [
     ),
     Experiment(
         "hopeless", "perfect", "And close to the edge?",
-        "At ρ = 0.9999 clusters last so long that one sample would cost billions of random variables. The cost is known "
-        "beforehand, so the run is refused at once. Turn the ρ dial down.",
+        "At ρ = 0.9999 clusters last so long that one sample would cost trillions of random variables. The cost is "
+        "known beforehand, so the run is refused at once. Turn the ρ dial down.",
         Scene(scaled_to(preset_scene("chen-wang-2").model, 0.9999), 1, 10),
     ),
     Experiment(
@@ -176,24 +174,25 @@ _MAIN = [
     Experiment(
         "trap", "fit", "Can a daily rhythm pass for excitation?",
         "These events are Poisson: busy by day, quiet by night, and none triggers another. Fitted with a constant "
-        "baseline, they give a ρ above 0.6, which is entirely false.",
+        "baseline, they give a ρ of about 0.8, which is entirely false.",
         preset_scene("rhythm"),
     ),
     Experiment(
         "cure", "fit", "What if the baseline may follow the day?",
-        "The same events, with a baseline that repeats every 24 hours. ρ falls to about 0, and the BIC is far lower.",
+        "The same events, with a baseline that repeats every 24 hours. ρ falls to about 0, within its error, and the "
+        "BIC is far lower.",
         preset_scene("rhythm"), family=Family(baseline=Baseline(np.linspace(0, 24, 7), repeat=True)),
     ),
     Experiment(
         "burst", "forecast", "What does a burst say about the next hours?",
         "This forecast starts a tenth of the way through the aftershocks, while they are still dense. It expects over "
         "twice as many events as one from the quiet end of the week. Move the slider to compare.",
-        data="ridgecrest", family=_ETAS, adopt=True, settings={"forecast share": 10.0},
+        data="ridgecrest", family=Family(impact="exponential"), adopt=True, settings={"forecast share": 10.0},
     ),
     Experiment(
         "memoryless", "forecast", "And if events had no memory?",
-        "For a Poisson process the past says nothing: the expected intensity is flat, and the forecast is the same from "
-        "every moment. Move the slider, and only the black line changes.",
+        "For a Poisson process the past says nothing: the expected intensity is flat, and the forecast is the same "
+        "from every moment. Move the slider, and only the black line changes.",
         _longer("poisson", 200), settings={"forecast share": 50.0},
     ),
     Experiment(
@@ -204,8 +203,8 @@ _MAIN = [
     ),
     Experiment(
         "wrong", "check", "Can the right rate hide a wrong model?",
-        "The same events, under a Poisson model with the same long-run rate. The QQ plot bends far out of its band: the "
-        "long gaps are much too long. The button under the verdict fits a better model.",
+        "The same events, under a Poisson model with the same long-run rate. The QQ plot bends far out of its band: "
+        "the long gaps are much too long. The button under the verdict fits a better model.",
         _one(4 / 3, 0.0, 2.0, 1000), data=_BURSTY,
     ),
 ]  # fmt: skip
@@ -213,13 +212,13 @@ _MAIN = [
 _DOW_JONES = [
     Experiment(
         "extremes", "data", "Which days count as extreme?",
-        "As in Embrechts, Liniger and Lin (2011), §4.1: the 429 days below the 10% quantile of the log returns, and the "
-        "429 above the 90%. Each is marked by its excess.",
+        "As in Embrechts, Liniger and Lin (2011), §4.1: the 429 days below the 10% quantile of the log returns, and "
+        "the 429 above the 90%. Each is marked by its excess.",
         data="dow-jones", family=_PAPER,
     ),
     Experiment(
         "figure-1", "fit", "Figure 1: the marks and the fitted intensities",
-        "One shared decay, exponential marks and a linear impact give the log-likelihood 265.89. The two intensities "
+        "One shared decay, exponential marks and a linear impact give the log-likelihood 265.885. The two intensities "
         "are almost alike, because the losses drive them both.",
         data="dow-jones", family=_PAPER,
     ),

@@ -98,7 +98,8 @@ def regimes(model: Model, rate: float | None) -> Lines:
         and not model.jump_shape
         and model.baseline is None
     ):
-        latex = rf"\frac{{\operatorname{{Cov}} N(w)}}{{w}} \to (I-G)^{{-1}} \operatorname{{diag}}(\Lambda)\,(I-G)^{{-\top}} = {_matrix(sizes * mean @ sizes.T)}"
+        latex = r"\frac{\operatorname{Cov} N(w)}{w} \to (I-G)^{-1} \operatorname{diag}(\Lambda)\,(I-G)^{-\top} = "
+        latex += _matrix(sizes * mean @ sizes.T)
         lines.append(
             ("The covariance of the counts in a long window of length w, where Λ is the stationary mean.", latex)
         )
@@ -123,7 +124,8 @@ def thinning(record: Candidates) -> Lines:
         lines.append(
             (
                 "For the first candidate:",
-                rf"u\,\bar\lambda = {tex(draw)} \times {tex(bound)} = {tex(draw * bound)} {sign} {tex(total)} = \textstyle\sum_i \lambda_i",
+                rf"u\,\bar\lambda = {tex(draw)} \times {tex(bound)} = {tex(draw * bound)} {sign} {tex(total)} = "
+                rf"\textstyle\sum_i \lambda_i",
             )
         )
     return lines
@@ -155,7 +157,8 @@ def exact(model: Model) -> Lines:
         (f"The baseline clock of {model.names[0]} is exponential.", rf"w_0 = -\ln(U)/\mu = -\ln(U)/{mu}"),
         (
             "Excitation x that fades at one decay has a finite total, x/β. So its clock never rings if D ≤ 0.",
-            rf"D = 1 + \frac{{\beta \ln U}}{{x}} = 1 + \frac{{{beta} \ln U}}{{x}}, \qquad w_1 = -\frac{{\ln D}}{{{beta}}}",
+            rf"D = 1 + \frac{{\beta \ln U}}{{x}} = 1 + \frac{{{beta} \ln U}}{{x}}, \qquad w_1 = "
+            rf"-\frac{{\ln D}}{{{beta}}}",
         ),
         ("The next event comes at the shortest wait of all, in that clock's stream.", r"t \leftarrow t + \min w"),
     ]
@@ -169,7 +172,8 @@ def perfect(model: Model) -> Lines:
             r"\psi_j = \sum_i G_{ij}\Bigl(\frac{\beta_{ij}}{\beta_{ij}-\eta}\,e^{\psi_i} - 1\Bigr)",
         ),
         (
-            "A cluster that begins at time −τ and reaches past 0 is kept with this chance. B is the sum of its birth delays.",
+            "A cluster that begins at time −τ and reaches past 0 is kept with this chance. B is the sum of its birth "
+            "delays.",
             r"e^{-\eta\,(B-\tau)}",
         ),
     ]
@@ -188,7 +192,8 @@ def perfect(model: Model) -> Lines:
 
 def data(events: Events) -> Lines:
     """The plain rates."""
-    latex = rf"\frac{{N}}{{T}} = \frac{{1}}{{{tex(events.exposure, 5)}}} {_matrix(events.counts)} = {_matrix(events.counts / events.exposure)}"
+    latex = rf"\frac{{N}}{{T}} = \frac{{1}}{{{tex(events.exposure, 5)}}} {_matrix(events.counts)} = "
+    latex += _matrix(events.counts / events.exposure)
     return [
         ("Each stream's rate is its count over the time observed, so the window matters as much as the events.", latex)
     ]
@@ -200,7 +205,8 @@ def fit(result: FitResult) -> Lines:
     return [
         (
             "The log-likelihood rewards a high intensity at the events, and charges for it everywhere.",
-            rf"\ell = \sum_n \ln \lambda_{{i_n}}(t_n) - \sum_i \int \lambda_i(t)\,dt{marks} = {result.log_likelihood:.2f}",
+            rf"\ell = \sum_n \ln \lambda_{{i_n}}(t_n) - \sum_i \int \lambda_i(t)\,dt{marks} = "
+            rf"{result.log_likelihood:.2f}",
         ),
         (
             "BIC charges for each parameter too.",
@@ -219,7 +225,8 @@ def check(checks: Sequence[StreamCheck]) -> Lines:
         ),
         (
             "The counts should match the whole integrals.",
-            rf"N = {_matrix([len(each.gaps) for each in checks])}, \qquad \int \lambda\,dt = {_matrix([each.total for each in checks])}",
+            rf"N = {_matrix([len(each.gaps) for each in checks])}, \qquad \int \lambda\,dt = "
+            rf"{_matrix([each.total for each in checks])}",
         ),
         (
             "The Kolmogorov–Smirnov distances.",
@@ -237,6 +244,7 @@ def forecast(future: Forecast) -> Lines:
         ),
         (
             "The expected count is the integral of the expected intensity.",
-            rf"E\,N = \int_{{t_0}}^{{t_0 + {tex(np.ptp(future.times))}}} E\,\lambda(t)\,dt \approx {_matrix(future.counts.mean(axis=0))}",
+            rf"E\,N = \int_{{t_0}}^{{t_0 + {tex(np.ptp(future.times))}}} E\,\lambda(t)\,dt \approx "
+            rf"{_matrix(future.counts.mean(axis=0))}",
         ),
     ]

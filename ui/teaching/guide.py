@@ -33,7 +33,8 @@ def go_to(tour: str, number: int) -> None:
     state.settings = {
         key: value for key, value in state.settings.items() if key in _KEPT_SETTINGS
     } | experiment.settings
-    state.scene, state.pinned = experiment.scene or state.scene, experiment.pinned
+    state.load(experiment.scene)
+    state.pinned = experiment.pinned
     same = isinstance(experiment.data, str) and state.data is not None and state.data.example == experiment.data
     use(state.data if same else dataset_of(experiment), experiment.family)
     state.adopting, state.lesson, state.destination = experiment.adopt, (tour, number), experiment.page

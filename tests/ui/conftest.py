@@ -1,0 +1,65 @@
+import html
+import json
+import re
+
+import pytest
+from plotly.graph_objects import Figure
+from streamlit.testing.v1 import AppTest
+
+from ui.charts.sheet import Sheet
+from ui.navigation import FOLDER
+from ui.server import SHELL
+from ui.session import Session
+
+
+class Visit:
+    """The app without a browser. Every run must end without an exception."""
+
+    def __init__(self):
+        self.app, self.state = AppTest.from_file(str(SHELL), default_timeout=300), Session()
+        self.app.session_state["hawkes"] = self.state
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception, "".join([self.app.exception[0].value, *self.app.exception[0].stack_trace])
+        return self
+
+    def open(self, page, **settings):
+        self.state.settings |= {name.replace("_", " "): value for name, value in settings.items()}
+        self.app.switch_page(str(FOLDER / f"{page}.py"))
+        return self.run()
+
+    def press(self, label):
+        next(each for each in self.app.button if each.label == label).click()
+        return self.run()
+
+    def set(self, key, value):
+        kinds = (self.app.selectbox, self.app.number_input, self.app.text_input, self.app.multiselect, self.app.slider)
+        next(each for kind in kinds for each in kind if each.key == key).set_value(value)
+        return self.run()
+
+    @property
+    def markup(self):
+        return "\n".join(each.proto.body for each in self.app.get("html") if "<style>" not in each.proto.body)
+
+    @property
+    def text(self):
+        spaced = re.sub(r"</(p|td|th|small|strong|span|h1)>", " ", self.markup)
+        return html.unescape(re.sub(r"<[^>]*>", "", spaced))
+
+    @property
+    def charts(self):
+        sent = (json.loads(each.proto.bytes) for each in self.app.get("bidi_component"))
+        return {each["name"]: each["figure"] for each in sent if "figure" in each}
+
+
+@pytest.fixture
+def visit():
+    return Visit()
+
+
+@pytest.fixture
+def strict_figures(monkeypatch):
+    """Have plotly validate every figure, which the app skips for speed."""
+    build = Sheet.figure
+    monkeypatch.setattr(Sheet, "figure", lambda sheet: Figure(build(sheet).to_dict()))

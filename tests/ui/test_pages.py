@@ -1,0 +1,99 @@
+"""Every view of every page, under models and data that strain it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Model
+from engine.io.link import Scene
+from ui.editor.edits import resized, with_kernel
+from ui.session import preset_scene
+
+# For each page: the setting that picks its view, and each view's main chart.
+VIEWS = {
+    "explore": ("none", {"": "path"}),
+    "regimes": (
+        "regimes_view",
+        {
+            "Map": "map",
+            "Room to grow": "room-to-grow",
+            "Response to one event": "response",
+            "Second order": "second-order",
+        },
+    ),
+    "thinning": ("none", {"": "thinning"}),
+    "trees": ("trees_view", {"Simulated families": "families", "Who triggered what in the data": "causes"}),
+    "exact": ("exact_view", {"The race": "race", "Once and many times": "moments"}),
+    "perfect": (
+        "perfect_view",
+        {"Clusters from the past": "clusters", "Cost against η": "cost", "Start-up bias": "bias"},
+    ),
+    "data": ("none", {"": "events"}),
+    "fit": (
+        "fit_view",
+        {
+            "Intensity": "fitted-intensity",
+            "Estimates": "estimates",
+            "Compare models": None,
+            "Decay profile": "decay-profile",
+            "Kernel shape": "kernels",
+            "Marks": None,
+        },
+    ),
+    "check": (
+        "check_view",
+        {
+            "Residuals": "residuals",
+            "Barcodes": "barcodes",
+            "Beside a simulation": "path-simulated",
+            "Fano and correlation": "second-order",
+            "Marks": None,
+        },
+    ),
+    "forecast": ("none", {"": "forecast"}),
+    "tour": ("none", {"": None}),
+}
+CHEN = preset_scene("chen")
+NOT_PERFECT = {"clusters", "cost", "bias"}
+NO_LONG_RUN = NOT_PERFECT | {"regimes/second-order"}
+NO_FIT = {"fitted-intensity", "estimates", "decay-profile", "kernels"}
+# Each scene, with the charts that are rightly refused for it.
+SCENES = {
+    "pair": (CHEN, set()),
+    "ten streams": (replace(CHEN, model=resized(CHEN.model, 10), horizon=20), set()),
+    "two exponentials": (replace(CHEN, model=with_kernel(CHEN.model, 2, None)), set()),
+    "poisson": (preset_scene("poisson"), NOT_PERFECT),
+    "explosive": (replace(preset_scene("explosive"), horizon=12), NO_LONG_RUN | {"room-to-grow"}),
+    "critical": (Scene(Model(0.5, 1.0, 1.0), 1, 20), NO_LONG_RUN | {"room-to-grow"}),
+    "etas": (preset_scene("etas"), NOT_PERFECT),
+    "vector marks": (preset_scene("three-indices"), NOT_PERFECT),
+    "rhythm": (replace(preset_scene("rhythm"), horizon=100), NOT_PERFECT),
+    "random jumps": (replace(preset_scene("dassios-zhao-2"), horizon=20), NOT_PERFECT),
+    "no events": (Scene(Model([0, 0], np.eye(2), 2.0), 1, 10), NO_LONG_RUN | NO_FIT),
+    "one silent stream": (Scene(Model([1, 0], [[0.5, 0], [0, 0]], [[1, 0], [0, 0]]), 1, 30), set()),
+}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_every_view_draws_its_chart_or_says_why_not(visit, name, request):
+    if name in ("pair", "vector marks"):
+        request.getfixturevalue("strict_figures")
+    visit.state.scene, refused = SCENES[name]
+    visit.state.settings |= {"exact paths": 100, "forecast paths": 200}
+    if (marks := visit.state.model.marks) is not None:
+        visit.state.family = replace(visit.state.family, impact="linear", mark_law=marks.law)
+    for page, (setting, views) in VIEWS.items():
+        for view, chart in views.items():
+            visit.app.session_state["formula"] = visit.app.session_state["python"] = True
+            visit.open(page, **{setting: view})
+            if {chart, f"{page}/{chart}"} & refused:
+                assert chart not in visit.charts and "hx-notice " in visit.markup, (page, view)
+            else:
+                assert chart is None or chart in visit.charts, (page, view, visit.text)
+                assert "hx-notice hx-error" not in visit.markup or (page, name) == ("fit", "no events"), (
+                    page,
+                    view,
+                    visit.text,
+                )
+            assert " nan" not in visit.text.lower(), (page, view, visit.text)
