@@ -36,18 +36,21 @@ _NEXT_MODELS = {
 }
 
 
-def next_models(checks: Sequence[StreamCheck], family: Family | None) -> dict[str, Family]:
-    """The families that the findings point to, by their buttons' words. A model that is no fit is fitted first."""
+def next_models(checks: Sequence[StreamCheck], family: Family | None, chosen: Family) -> dict[str, Family]:
+    """The families that the findings point to, by their buttons' words.
+
+    `family` is the model's, if it is a fit. If it is not, the next step is to fit the `chosen` one.
+    """
     remedies = [finding.remedy for check in checks for finding in check.findings if finding.remedy in _NEXT_MODELS]
     if family is None:
-        return {_NEXT_MODELS["refit"][0]: replace(session().family, zero=False)} if remedies else {}
+        return {_NEXT_MODELS["refit"][0]: replace(chosen, zero=False)} if remedies else {}
     offers = {_NEXT_MODELS[remedy][0]: replace(family, **_NEXT_MODELS[remedy][1]) for remedy in remedies}  # type: ignore[arg-type]
     return {label: each for label, each in offers.items() if each != family}
 
 
 def remedy_buttons(data: Dataset, checks: Sequence[StreamCheck], family: Family | None) -> None:
     """Each fits its family, and makes that the model."""
-    for k, (label, each) in enumerate(next_models(checks, family).items()):
+    for k, (label, each) in enumerate(next_models(checks, family, session().family).items()):
         action(label, f"remedy {label}", partial(refit, data, each), type="secondary" if k else "primary")
     if session().source and any(finding.remedy == "ties" for check in checks for finding in check.findings):
 

@@ -1,5 +1,6 @@
 """With an empty numba cache, a page compiles only what it needs. A second process then compiles the rest."""
 
+import atexit
 import os
 import subprocess
 import sys
@@ -34,8 +35,9 @@ def compiling() -> bool:
 def warm_the_rest() -> None:
     """Start that process, once, if the cache has proved cold. A thread would hold up every page while it compiled."""
     if _compilations.any_yet and _once.acquire(blocking=False):
-        command = [sys.executable, "-m", "ui.warmup"]
-        threading.Thread(target=lambda: subprocess.run(command, cwd=Path(__file__).parents[1]), daemon=True).start()
+        process = subprocess.Popen([sys.executable, "-m", "ui.warmup"], cwd=Path(__file__).parents[1])
+        threading.Thread(target=process.wait, daemon=True).start()
+        atexit.register(process.terminate)
 
 
 def compile_everything() -> None:

@@ -65,7 +65,10 @@ def compare(model: Model, events: Events, target: int, source: int) -> Compariso
         frequencies = np.geomspace(bands[0], bands[-1], 40)
         implied = [
             (windows, fano_factor(model, windows)),
-            (np.concatenate([-ahead[::-1], ahead]), np.concatenate([both[::-1, source, target], both[:, target, source]])),
+            (
+                np.concatenate([-ahead[::-1], ahead]),
+                np.concatenate([both[::-1, source, target], both[:, target, source]]),
+            ),
             (frequencies, bartlett_spectrum(model, frequencies)),
         ]
         closed_form = True
@@ -74,5 +77,7 @@ def compare(model: Model, events: Events, target: int, source: int) -> Compariso
         measured = [measure(replica(model, events, seed)) for seed in range(copies)]
         means = (np.ma.masked_invalid(each).mean(axis=0).filled(np.nan) for each in zip(*measured, strict=True))
         implied, closed_form = list(zip(places, means, strict=True)), False
-    fano, correlation, spectrum = (Curves(*each[:2], *each[2]) for each in zip(places, measure(events), implied, strict=True))
+    fano, correlation, spectrum = (
+        Curves(*each[:2], *each[2]) for each in zip(places, measure(events), implied, strict=True)
+    )
     return Comparison(fano, correlation, spectrum, closed_form)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from urllib.parse import parse_qs, urlparse
 
 import numpy as np
-from browser import driver
 from playwright.sync_api import expect
 
 from engine import model_from_json, read_events
@@ -148,15 +147,6 @@ def test_files_go_out_and_come_back(tab, tmp_path):
     tab.upload(tmp_path / "cut.json", sidebar)
     expect(sidebar).to_contain_text("not valid JSON")
     assert linked(tab).model == scene.model
-
-
-def test_a_link_opens_its_page_and_picture_on_a_cold_server_below_a_base_path(chromium):
-    scene = preset_scene("order-book", seed=7)
-    with driver.serve(driver.ROOT / "app.py", "--server.baseUrlPath=class") as cold:
-        tab = driver.Tab(chromium, f"{cold.url}/class").open(f"data?m={to_link(scene)}")
-        assert f"{len(path_of(scene)):,} events in 2 streams" in tab.text() and tab.chart("events").is_visible()
-        assert "URL: http://127.0.0.1" in cold.log() and "Network URL" not in cold.log()
-        tab.context.close()
 
 
 def test_a_broken_link_opens_the_default_model_with_a_message(tab):

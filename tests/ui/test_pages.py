@@ -7,53 +7,10 @@ import pytest
 
 from engine import Model
 from engine.io.link import Scene
+from page_views import VIEWS
 from ui.editor.edits import resized, with_kernel
 from ui.session import preset_scene
 
-# For each page: the setting that picks its view, and each view's main chart.
-VIEWS = {
-    "explore": ("none", {"": "path"}),
-    "regimes": (
-        "regimes_view",
-        {
-            "Map": "map",
-            "Room to grow": "room-to-grow",
-            "Response to one event": "response",
-            "Second order": "second-order",
-        },
-    ),
-    "thinning": ("none", {"": "thinning"}),
-    "trees": ("trees_view", {"Simulated families": "families", "Who triggered what in the data": "causes"}),
-    "exact": ("exact_view", {"The race": "race", "Once and many times": "moments"}),
-    "perfect": (
-        "perfect_view",
-        {"Clusters from the past": "clusters", "Cost against η": "cost", "Start-up bias": "bias"},
-    ),
-    "data": ("none", {"": "events"}),
-    "fit": (
-        "fit_view",
-        {
-            "Intensity": "fitted-intensity",
-            "Estimates": "estimates",
-            "Compare models": None,
-            "Decay profile": "decay-profile",
-            "Kernel shape": "kernels",
-            "Marks": None,
-        },
-    ),
-    "check": (
-        "check_view",
-        {
-            "Residuals": "residuals",
-            "Barcodes": "barcodes",
-            "Beside a simulation": "path-simulated",
-            "Fano and correlation": "second-order",
-            "Marks": None,
-        },
-    ),
-    "forecast": ("none", {"": "forecast"}),
-    "tour": ("none", {"": None}),
-}
 CHEN = preset_scene("chen")
 NOT_PERFECT = {"clusters", "cost", "bias"}
 NO_LONG_RUN = NOT_PERFECT | {"regimes/second-order"}

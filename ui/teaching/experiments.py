@@ -67,7 +67,7 @@ _MAIN = [
     Experiment(
         "same-rho", "explore", "Does ρ tell how clustered a path looks?",
         "No. Both streams have the branching ratio 0.8 and the long-run rate 1. One spends its children at once, in "
-        "tight bursts. The other spreads them a hundred times wider, and looks almost Poisson.",
+        "tight bursts. The other spreads them a hundred times wider, and looks far more even.",
         Scene(Model([0.2, 0.2], np.diag([8, 0.08]), [10, 0.1], ["Fast", "Slow"]), 1, 200),
     ),
     Experiment(
@@ -184,10 +184,10 @@ _MAIN = [
         preset_scene("rhythm"), family=Family(baseline=Baseline(np.linspace(0, 24, 7), repeat=True)),
     ),
     Experiment(
-        "burst", "forecast", "What does a burst say about the next hours?",
-        "This forecast starts a tenth of the way through the aftershocks, while they are still dense. It expects over "
-        "twice as many events as one from the quiet end of the week. Move the slider to compare.",
-        data="ridgecrest", family=Family(impact="exponential"), adopt=True, settings={"forecast share": 10.0},
+        "burst", "forecast", "What does a burst say about the time after it?",
+        "This forecast starts at the height of the path's largest burst, where the intensity is near three times its "
+        "long-run mean of 2. The expected intensity then sinks back towards 2. Move the slider into a calm.",
+        _one(0.4, 0.4, 0.5, 300), settings={"forecast share": 62.5},
     ),
     Experiment(
         "memoryless", "forecast", "And if events had no memory?",

@@ -1,0 +1,40 @@
+"""The wheel, unpacked outside the checkout and never run before."""
+
+import os
+import subprocess
+import sys
+import zipfile
+
+from hatchling.builders.wheel import WheelBuilder
+from playwright.sync_api import expect
+
+from browser import driver
+from engine.io.link import to_link
+from ui.session import preset_scene
+from ui.simulated import path_of
+
+
+def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):
+    (wheel,) = WheelBuilder(str(driver.ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    site = tmp_path / "site"
+    zipfile.ZipFile(wheel).extractall(site)
+    package, about = sorted(site.iterdir())
+    assert package.name == "hawkes_explorer"
+    assert "hawkes-explorer = hawkes_explorer.launch:main" in (about / "entry_points.txt").read_text()
+
+    scene = preset_scene("order-book", seed=7)
+    command = [sys.executable, "-c", "from hawkes_explorer.launch import main; main()"]
+    with driver.serve(None, "--server.baseUrlPath=class", command=command, PYTHONPATH=str(site)) as cold:
+        tab = driver.Tab(chromium, f"{cold.url}/class")
+        tab.page.goto(f"{tab.url}/data?m={to_link(scene)}")
+        expect(tab.main).to_contain_text("Compiling")
+        assert (
+            f"{len(path_of(scene)):,} events in 2 streams" in tab.settle().text() and tab.chart("events").is_visible()
+        )
+        assert "URL: http://127.0.0.1" in cold.log() and "Network URL" not in cold.log()
+        assert "829 events" in tab.press("Ridgecrest aftershocks").text()
+        tab.context.close()
+
+    code = "from hawkes_explorer.engine import *; print(len(simulate(Model(1, 0.5, 1), 9, 1, 'embedding')) > 0)"
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment).strip() == b"True"

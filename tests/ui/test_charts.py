@@ -1,0 +1,66 @@
+"""What the figures draw is what the engine computed."""
+
+import numpy as np
+import pytest
+
+from engine import intensity, simulate
+from engine.simulation.perfect import propose
+from engine.simulation.thinning import record_thinning
+from naive import CHEN, LOPSIDED
+from ui.charts.paths import PIXELS, path_figure, trace
+from ui.charts.perfect import clusters_figure
+from ui.charts.structure import picked_link, structure_figure
+from ui.charts.thinning import thinning_figure
+
+
+def named(figure, name):
+    return [each for each in figure.data if each["name"] == name]
+
+
+def test_jumps_are_vertical_and_counts_end_at_the_totals():
+    events = simulate(LOPSIDED, 20, 1)
+    curve, counts = named(path_figure(trace(LOPSIDED, events, 0, 20)), events.names[1])
+    time, source = next((t, j) for t, j in zip(events.times, events.streams, strict=True) if LOPSIDED.alpha[1, j])
+    before, after = curve.y[curve.x == time]
+    assert (before, after - before) == pytest.approx(
+        (intensity(LOPSIDED, events, time)[0, 1], LOPSIDED.alpha[1, source])
+    )
+    assert counts.y[-1] == events.counts[1]
+
+
+def test_a_long_path_is_reduced_without_losing_its_peak_or_its_count():
+    events = simulate(CHEN, 20_000, 1)
+    figure = path_figure(trace(CHEN, events, 5000, 20_000))
+    curve, counts = named(figure, events.names[0])
+    late = events.times >= 5000
+    peak = (intensity(CHEN, events, events.times[late])[:, 0] + CHEN.alpha[0, events.streams[late]]).max()
+    assert max(len(each.x) for each in figure.data) <= 3 * PIXELS + 3
+    assert (curve.y.max(), counts.y[-1]) == (pytest.approx(peak), events.counts[0])
+
+
+def test_an_arrow_ends_at_its_target_and_picks_its_link():
+    figure = structure_figure(LOPSIDED, None)
+    nodes, handles = figure.data[-1], figure.data[-2]
+    assert np.array_equal(figure.data[0].z * max(1, LOPSIDED.branching_matrix.max()), LOPSIDED.branching_matrix)
+    links = {picked_link({"custom": code}, LOPSIDED.size) for code in handles.customdata}
+    assert links == set(map(tuple, np.argwhere(LOPSIDED.alpha > 0)))
+    for target, source in (link for link in links if link[0] != link[1]):
+        own = handles.customdata == target * LOPSIDED.size + source
+        distances = np.hypot(handles.x[own] - nodes.x[target], handles.y[own] - nodes.y[target])
+        assert (np.diff(distances) < 0).all()
+
+
+def test_each_candidate_is_drawn_in_the_band_that_its_sentence_names():
+    record = record_thinning(CHEN, 50, 3)
+    figure = thinning_figure(CHEN, record, 60)
+    ringed, captions = named(figure, "This candidate")[0], figure.layout.meta["player"]["captions"]
+    tops = intensity(CHEN, record.events, ringed.x).cumsum(axis=1)
+    endings = [f"event of {name}." for name in CHEN.names] + ["the bound comes down."]
+    bands = (ringed.y[:, None] > tops).sum(axis=1)
+    assert set(bands) == {0, 1, 2} and all(map(str.endswith, captions, (endings[band] for band in bands)))
+
+
+def test_kept_clusters_are_starred_past_time_zero():
+    found = propose(CHEN, 1)
+    (stars,) = named(clusters_figure(CHEN.names, found), "Kept")
+    assert len(stars.x) == found.kept.sum() > 0 and (stars.x > 0).all()

@@ -1,0 +1,114 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from engine import InputError, Model
+from engine.io.link import Scene, from_link, to_link
+from engine.presets import PRESETS
+from naive import LOPSIDED
+from ui.editor import edits
+from ui.editor.matrices import apply
+from ui.session import Session, preset_scene
+
+KINDS = ("mu", "name", "alpha", "branching", "beta", "rho", "seed", "horizon", "entry", "reseed", "pick")
+
+
+def edit(state, kind, value, target=0, source=1, layer=0, scope="link"):
+    apply(state, {"kind": kind, "value": value, "layer": layer, "target": target, "source": source, "scope": scope})
+    return state.model
+
+
+def test_an_edit_lands_in_the_targets_row_and_the_sources_column():
+    state = Session()
+    assert edit(state, "alpha", "0,25").alpha.tolist() == [[0.1, 0.25], [0.5, 0.2]]
+    assert edit(state, "branching", "0.5", 1, 0).alpha[1, 0] == 0.4
+    assert edit(state, "beta", "3", scope="target").beta.tolist() == [[3, 3], [0.8, 0.6]]
+    before = edit(state, "entry", "branching").branching_matrix
+    after = edit(state, "beta", "7", scope="all")
+    assert (after.beta == 7).all() and np.allclose(after.branching_matrix, before)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("", "empty"), ("nan", "finite"), ("1e999", "finite"), ("1,000", "thousands"), ("−2", "-2")]
+)
+def test_a_refusal_names_the_entry_and_the_cause(text, cause):
+    with pytest.raises(InputError, match=f"α from B to A is.*{cause}"):
+        edit(Session(), "alpha", text)
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(
+    st.sampled_from(list(PRESETS)),
+    st.lists(
+        st.tuples(
+            st.sampled_from(KINDS),
+            st.one_of(st.text(max_size=5), st.floats().map(str), st.sampled_from(["0", "1", "1e-99", "1e99"])),
+            *[st.integers(0, 5)] * 3,
+            st.sampled_from(["link", "target", "all"]),
+        ),
+        max_size=6,
+    ),
+)
+def test_any_edits_leave_a_scene_that_a_link_can_hold(key, sequence):
+    state = Session(preset_scene(key))
+    for each in sequence:
+        before = state.scene
+        state.attempt("any", lambda each=each: edit(state, *each))
+        assert state.problem is None or state.scene == before
+        assert from_link(to_link(state.scene)) == state.scene
+
+
+@pytest.mark.parametrize(("terms", "power"), [(3, None), (1, 1.5), (1, None)])
+def test_another_kernel_keeps_the_branching_matrix(terms, power):
+    for model in (LOPSIDED, edits.with_kernel(LOPSIDED, 2, None), edits.with_kernel(LOPSIDED, 1, 3.0)):
+        assert np.allclose(edits.with_kernel(model, terms, power).branching_matrix, LOPSIDED.branching_matrix)
+
+
+@pytest.mark.parametrize("key", [key for key in PRESETS if key != "three-indices"])
+def test_more_streams_leave_the_old_ones_as_they_were(key):
+    model = PRESETS[key].model
+    larger = edits.resized(model, 30)
+    assert larger.stable == model.stable and edits.resized(larger, model.size) == model
+
+
+def opened(visit, section):
+    visit.app.session_state[f"section {section}"] = True
+    return visit.run()
+
+
+def test_the_options_build_an_etas_model_and_refuse_an_impossible_pairing(visit):
+    visit.state.scene = preset_scene("self")
+    opened(visit, "Kernel shape").set("kernel", "Power law")
+    opened(visit, "Marks").set("mark law", "Exponential")
+    opened(visit, "Marks").set("impact", "Exponential")
+    model = visit.state.model
+    assert (model.power, model.marks.impact, model.spectral_radius) == (1.5, "exponential", pytest.approx(0.7))
+    assert "temporal ETAS" in opened(visit, "Marks").text
+    for key, value, cause in (("mark law", "Pareto", "no finite mean"), ("mark slope", "2", "below 1/scale")):
+        opened(visit, "Marks").set(key, value)
+        assert cause in opened(visit, "Marks").text and visit.state.model == model
+
+
+def test_the_options_set_jumps_a_start_and_a_baseline(visit):
+    opened(visit, "Random jumps and start").set("jump law", "Gamma")
+    opened(visit, "Random jumps and start").set("start", "Given")
+    opened(visit, "Random jumps and start").set("initial", "0, 2.5")
+    assert (visit.state.model.jump_shape, visit.state.model.initial.tolist()) == (4, [0, 2.5])
+    visit.state.scene = preset_scene("chen")
+    for key, value in (("baseline", "Steps that repeat"), ("edges", "0 1 4"), ("levels", "3; 1")):
+        opened(visit, "Changing baseline").set(key, value)
+    assert visit.state.model.baseline.repeat and np.allclose(visit.state.model.baseline.factors[0], [2, 2 / 3])
+
+
+def test_a_model_too_large_for_a_link_still_works_and_says_so(visit):
+    rng = np.random.default_rng(1)
+    visit.state.scene = Scene(Model(np.ones(100), rng.uniform(0, 0.01, (100, 100)), 1.0), 1, 2)
+    assert "too large for a link" in visit.run().text and "path" in visit.charts
+
+
+def test_an_explosive_path_says_where_it_stopped(visit):
+    visit.state.scene = replace(preset_scene("explosive"), horizon=1e6)
+    assert "of 1,000,000, at the cap of 100,000 events" in visit.run().text

@@ -1,0 +1,67 @@
+"""Numbers read rightly, and users' text stays text."""
+
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+from page_views import VIEWS
+from ui.charts.clock import Clock
+from ui.formatting import figure, percent, radius
+from ui.session import preset_scene
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (figure(0.000012345), "1.23e−5"),
+        (figure(999.6), "1,000"),
+        (figure(123456.7), "123,457"),
+        (figure(float("nan")), "–"),
+        (radius(0.99996), "0.99996"),
+        (radius(1.0), "1"),
+        (percent(0.9999), "> 99.9%"),
+        (percent(0.004), "0.4%"),
+        (Clock(None, "days").duration(1 / 48), "30 minutes"),
+    ],
+)
+def test_numbers(text, expected):
+    assert text == expected
+
+
+def test_a_date_axis_goes_there_and_back():
+    clock = Clock(np.datetime64("2019-07-06T03:00:00", "us"), "hours")
+    assert clock.x([1.5, np.nan]).tolist() == ["2019-07-06T04:30:00.000000", None]
+    assert clock.time("2019-07-07 03:00") == 24
+
+
+class Tags(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.found = set()
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.found.add(tag)
+
+
+def test_a_streams_name_is_never_markup_on_any_page(visit):
+    scene = preset_scene("chen")
+    visit.state.scene = replace(scene, model=replace(scene.model, names=["<u>%{x}", "[a](b) $c$"]))
+    visit.state.settings |= {"exact paths": 100, "forecast paths": 200}
+    for page, (setting, views) in VIEWS.items():
+        for view in views:
+            visit.app.session_state["formula"] = True
+            visit.open(page, **{setting: view})
+            charts = visit.charts
+            for each in charts.values():
+                each["layout"]["meta"].pop("player", None)  # its captions are set as text
+            assert "u" not in Tags(visit.markup).found and "<u>" not in json.dumps(charts), (page, view)
+            markdown = [
+                each.label for kind in (visit.app.button, visit.app.selectbox, visit.app.slider) for each in kind
+            ]
+            markdown += [each.value for each in (*visit.app.markdown, *visit.app.latex)]
+            assert not any("[a](b)" in each for each in markdown), (page, view)
+    assert "<u>%{x}" in visit.open("explore").text
