@@ -44,9 +44,9 @@ with numbers:
         map("{:,}".format, events.counts),
         strict=True,
     )
-    share = Fact("Triggered", percent(triggered_share(model)), "of all events" if model.stable else "no long run")
+    share = [Fact("Triggered", percent(triggered_share(model)), "of all events")] * model.stable
     st.html(
-        markup.facts([rho_fact(model), share])
+        markup.facts([rho_fact(model), *share])
         + markup.table(
             ["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=3 if model.size < 5 else 5
         )

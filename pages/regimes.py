@@ -71,8 +71,8 @@ with st.container(key=f"view-{chosen}"), show.part():
         else:
             chart("room-to-grow", headroom_figure(model, room), on_pick=pick)
             show.prose(
-                "Add this much to one branching ratio alone, and ρ reaches 1. The darkest link is the closest. ∞: no "
-                "chain of links leads back."
+                "Add this much to one branching ratio alone, and ρ reaches 1. The strongest colour is the closest. ∞: "
+                "no chain of links leads back."
             )
     elif chosen == "Response to one event":
         source = pick_stream("One extra event in", "response source", model.names)

@@ -16,7 +16,7 @@ from ui.charts.trees import MOST_DRAWN, attribution_figure, census_figure, tree_
 from ui.controls import action, download, one_trial, pick_stream, toolbar, view
 from ui.data.bar import data_bar
 from ui.fitting.current import model_for
-from ui.formatting import counted, figure, percent
+from ui.formatting import BLANK, counted, figure, percent
 from ui.header import Header
 from ui.session import session
 from ui.teaching import formulas, snippets
@@ -58,18 +58,23 @@ def families() -> None:
         chart("family-sizes", census_figure(sizes, lengths, float(means.sum(axis=0) @ model.mu / model.mu.sum())))
     with right:
         founded = np.bincount(streams, minlength=model.size)
-        seen = np.bincount(streams, sizes, model.size) / founded
+        own = (sizes[streams == i] for i in range(model.size))
+        seen = [
+            f"{figure(each.mean())} ± {figure(each.std() / len(each) ** 0.5, 1)}" if len(each) else BLANK
+            for each in own
+        ]
         rows = zip(
             show.streams(model.names),
             map(figure, means.sum(axis=0)),
-            map(figure, seen),
+            seen,
             map("{:,}".format, founded),
             strict=True,
         )
         show.table(["Founded in", "Mean size", "Simulated", "Families"], list(rows), height=6)
         short = " A power law's families outlast any simulation, so theirs come out short." * (model.power is not None)
         show.prose(
-            f"The mean size is a column sum of (I − G)⁻¹. The simulated families come from one long path.{short}"
+            f"The mean size is a column sum of (I − G)⁻¹. The simulated families come from one long path, and ± is a "
+            f"standard error.{short}"
         )
 
 

@@ -119,7 +119,7 @@ def _sections(data: Dataset, model: Model, checks: Sequence[StreamCheck], known:
     if model.marks is not None:
         plots = mark_qq(model, events)
         yield "<h2>Marks</h2>"
-        yield from (_figure(marks_figure(model.marks, events, plots, [k])) for k in range(len(plots)))
+        yield from (_figure(marks_figure(model, events, plots, [k])) for k in range(len(plots)))
     yield "<h2>The model's file</h2>" + markup.paragraph(
         "Save this text as a .json file to open it in Hawkes Explorer."
     )

@@ -15,7 +15,7 @@ def figure(value: Any, digits: int = 3) -> str:
     elif 10**digits - 0.5 <= abs(value) < 1e10:
         text = f"{value:,.0f}"
     else:
-        text = f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+", "e")
+        text = f"{value + 0.0:,.{digits}g}".replace("e-0", "e-").replace("e+", "e")
     return text.replace("-", "−")
 
 
@@ -47,7 +47,7 @@ def p_value(p: float) -> str:
 
 def p_equals(p: float) -> str:
     """ "p = 0.31" or "p < 0.0001"."""
-    return f"p {'' if p < 1e-4 else '= '}{p_value(p)}"
+    return f"p {'' if p < 1e-4 else '= '}{p_value(p)}".replace(" ", "\u00a0")
 
 
 def counted(count: Any, noun: str) -> str:

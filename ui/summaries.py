@@ -86,10 +86,13 @@ def frame_html(frame: "DataFrame", height: int = 0) -> str:
 
 def overall_verdict(checks: Sequence[StreamCheck]) -> str:
     """In a few words, for all streams."""
-    faulted = sum(bool(check.findings) for check in checks)
-    if len(checks) > 1 and faulted:
-        return f"The model does not suit {faulted} of {len(checks)} streams."
-    return "The model does not suit the data." if faulted else min(check.headline for check in checks)
+    remedies = [{finding.remedy for finding in check.findings} for check in checks]
+    faulted = sum(bool(each - {"ties"}) for each in remedies)
+    if faulted:
+        return f"The model does not suit {f'{faulted} of {len(checks)} streams' if len(checks) > 1 else 'the data'}."
+    if any(remedies):
+        return "Ties in the data spoil the test."
+    return min(check.headline for check in checks)  # a judgement comes before "Too few events"
 
 
 def verdict_html(number: int, check: StreamCheck, honest_p: float | None = None) -> str:
@@ -106,4 +109,6 @@ def verdict_html(number: int, check: StreamCheck, honest_p: float | None = None)
 def verdicts_html(checks: Sequence[StreamCheck], honest: Any = None) -> str:
     """All of them, with the bootstrap's p-values if there are any."""
     boxes = (verdict_html(i, check, None if honest is None else honest[i]) for i, check in enumerate(checks))
-    return f'<div class="hx-notices hx-verdicts">{"".join(boxes)}</div>'
+    chance = len(checks) > 3 and any(check.findings for check in checks)
+    caveat = markup.paragraph("Even the right model is faulted by chance in about one stream in twenty.") * chance
+    return f'<div class="hx-notices hx-verdicts">{"".join(boxes)}</div>{caveat}'

@@ -83,7 +83,8 @@ def test_a_fit_stands_in_for_a_model_of_another_size_and_the_verdict_leads_on(vi
     assert "has 3 streams and the data has 2" in visit.open("check").text and "residuals" in visit.charts
     assert visit.state.model.size == 3
     assert "weekly rhythm" in visit.press("Make it the model").text
-    assert "weekly rhythm" not in visit.press("Try a weekly baseline").text and visit.state.model.baseline.pieces == 7
+    visit.press("Try a weekly baseline")
+    assert visit.state.model.baseline.factors[:, 5:].max() == 0  # no trading at weekends
 
 
 def test_the_bootstrap_gives_p_values_and_intervals(visit):

@@ -54,7 +54,7 @@ class Clock:
     def moment(self, time: float) -> str:
         """A time in words."""
         if self.origin is None:
-            return figure(time, 6)
+            return f"{time:.{6 if abs(time) < 1e6 else 13}g}"
         return str(self.x([time])[0])[:19].replace("T", " ").removesuffix(" 00:00:00")
 
     def duration(self, length: float) -> str:

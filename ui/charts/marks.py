@@ -23,8 +23,10 @@ def entry_names(marks: Marks, events: Events) -> Sequence[str]:
     )
 
 
-def marks_figure(marks: Marks, events: Events, plots: Sequence[QQ], entries: Sequence[int]) -> Figure:
+def marks_figure(model: Model, events: Events, plots: Sequence[QQ], entries: Sequence[int]) -> Figure:
     """For each entry: the histogram with the law's density and the impact, and a QQ plot."""
+    marks = model.marks
+    assert marks is not None
     sheet, excess = Sheet(290 if len(entries) == 1 else 240, 400), marks.excess(events.marks)
     sheet.layout["margin"]["r"] = 52
     for k in entries:
@@ -35,7 +37,9 @@ def marks_figure(marks: Marks, events: Events, plots: Sequence[QQ], entries: Seq
         x = np.linspace(edges[1] / 4, largest, 80)
         sizes = np.tile(excess.mean(axis=0), (len(x), 1))  # the other components stay at their means
         sizes[:, k * marks.vector] = x
-        panel = sheet.cell(name, "Mark", {"title": "Events", "rangemode": "tozero"}, "marks and their impact")
+        acts = model.branching_matrix[:, k * (not marks.vector)].any()
+        remark = "marks and their impact" if acts else "marks; they excite nothing, so have no impact"
+        panel = sheet.cell(name, "Mark", {"title": "Events", "rangemode": "tozero"}, remark)
         panel.histogram(marks.threshold + edges, counts, colour)
         panel.line(
             marks.threshold + x,
@@ -46,9 +50,9 @@ def marks_figure(marks: Marks, events: Events, plots: Sequence[QQ], entries: Seq
             "dash",
         )
         impact = marks.weights(sizes, np.full(len(x), k * (not marks.vector)))
-        sheet.second_axis(panel, "Impact g", ACCENT).line(
-            marks.threshold + x, impact, ACCENT, "Impact (right axis)", 2.6
-        )
+        if acts:
+            twin = sheet.second_axis(panel, "Impact g", ACCENT)
+            twin.line(marks.threshold + x, impact, ACCENT, "Impact (right axis)", 2.6)
         qq_cell(sheet, name, "QQ plot of the marks", plots[k], colour, "mark")
     return sheet.figure()
 

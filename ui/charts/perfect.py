@@ -8,14 +8,25 @@ from plotly.graph_objects import Figure
 from engine import Model
 from engine.simulation.perfect import Proposals
 from engine.simulation.studies import Costs, Fan
-from engine.values import Floats
+from engine.values import Floats, Ints
 
 from ..formatting import counted
 from .clock import Clock
 from .palette import ACCENT, INK, MUTED, rgba, stream_colour
 from .sheet import HIDDEN, Sheet, plain
 
-MOST_CLUSTERS, _MOST_TICKS = 45, 3000
+MOST_CLUSTERS, _MOST_TICKS = 36, 3000
+
+
+def _rows(first: Floats, found: Proposals) -> Ints:
+    """The clusters to draw, earliest first: those that reach time 0, and a sample of the others that began as near."""
+    reaching = np.flatnonzero(found.reaches)
+    reaching = reaching[np.argsort(~found.kept[reaching], kind="stable")][: 2 * MOST_CLUSTERS // 3]
+    others = np.flatnonzero(~found.reaches)
+    others, room = others[np.argsort(-first[others])], MOST_CLUSTERS - len(reaching)
+    near = max(int((first[others] > 2 * first[reaching].min(initial=0)).sum()), room // 2)
+    shown = np.concatenate([reaching, others[: near : near // room + 1]])
+    return shown[np.argsort(first[shown])]
 
 
 def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
@@ -23,9 +34,7 @@ def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
     heads = np.flatnonzero(found.parents < 0)
     first, last = found.times[heads], np.full(len(heads), -np.inf)
     np.maximum.at(last, found.clusters, found.times)
-    shown = np.argsort(-first)[np.unique(np.linspace(0, len(heads) - 1, min(len(heads), MOST_CLUSTERS)).astype(int))]
-    shown = np.union1d(shown, np.flatnonzero(found.kept)[: MOST_CLUSTERS // 3])
-    shown = shown[np.argsort(first[shown])]
+    shown = _rows(first, found)
     row = np.full(len(heads), -1)
     row[shown] = np.arange(len(shown))
     ticks = np.flatnonzero(row[found.clusters] >= 0)
@@ -43,7 +52,8 @@ def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
     )
     panel.rule(x=0, colour=INK, dash="solid")
     at, lane = found.times[ticks], row[found.clusters[ticks]]
-    panel.segments(at, lane - 0.36, at, lane + 0.36, MUTED, opacity=0.25)
+    panel.segments(at, lane - 0.36, at, lane + 0.36, MUTED, "Dropped", opacity=0.45)
+    panel.segments(first[shown], row[shown], last[shown], row[shown], MUTED, opacity=0.25)
     for step, alive in enumerate((np.ones(len(heads), bool), found.reaches, found.kept)):
         rows = shown[alive[shown]]
         panel.segments(first[rows], row[rows], last[rows], row[rows], MUTED, opacity=0.7, steps=step, only=True)

@@ -95,7 +95,7 @@ def eigenvalue_figure(eigenvalues: Any) -> Figure:
 def headroom_figure(model: Model, room: Floats) -> Figure:
     """What each link has, and how much it alone could gain before ρ reaches 1."""
     sheet, branching = Sheet(300 if model.size < 6 else 420, 300), model.branching_matrix
-    link_matrix(sheet, "G now", model.names, branching, branching / max(branching.max(), 1.0), "G")
+    link_matrix(sheet, "G now", model.names, branching, branching / max(branching.max(), 1.0), "G", True)
     link_matrix(
         sheet,
         "Room to grow",
@@ -103,6 +103,7 @@ def headroom_figure(model: Model, room: Floats) -> Figure:
         room,
         room.min() / room if np.isfinite(room).any() else 0 * branching,
         "can gain",
+        True,
     )
     return sheet.figure()
 
@@ -110,7 +111,7 @@ def headroom_figure(model: Model, room: Floats) -> Figure:
 def response_figure(model: Model, source: int, brief: float, lags: Floats, direct: Floats, total: Floats) -> Figure:
     """What one extra event adds to each mean intensity: by itself, up to the lag `brief`, and with all descendants."""
     sheet, name = Sheet(340, 330), plain(model.names[source], 18)
-    y = {"title": "Added intensity", "range": [0, 1.05 * np.nanmax(total) or 1]}
+    y = {"title": "Added intensity", "rangemode": "tozero"}
     x, early = f"Time since one extra event of {name}", np.linspace(0, brief, 100)
     near = sheet.cell("Directly", x, y, "the kernels")
     far = sheet.cell("Through all generations", x, y, "dotted: the direct part")

@@ -44,6 +44,7 @@ class Panel:
 
     def __init__(self, sheet: "Sheet", x: str, y: str, clock: Clock) -> None:
         self.sheet, self.x, self.y, self.clock = sheet, x, y, clock
+        self._last = np.empty(0)
 
     def trace(
         self, x: ArrayLike, y: ArrayLike, name: str = "", steps: Any = None, only: bool = False, **more: Any
@@ -70,7 +71,10 @@ class Panel:
         shape: str = "linear",
         **more: Any,
     ) -> None:
-        """A curve, with a gap at each NaN."""
+        """A curve, with a gap at each NaN. One that would hide another stream's, as under symmetry, is dashed."""
+        if name and dash == "solid":
+            last, self._last = self._last, np.asarray(y, dtype=float)
+            dash = "7px,7px" if last.shape == self._last.shape and np.allclose(last, self._last, 1e-3, 0) else dash
         line = {"color": rgba(colour, opacity), "width": width, "dash": dash, "shape": shape}
         self.trace(x, y, name, mode="lines", line=line, **more)
 
@@ -196,7 +200,9 @@ class Sheet:
         panels = [self._panel(1, k + 1, clock) for k in range(len(rows))]
         for panel, (share, axis) in zip(panels, rows, strict=True):
             domain = [max(top - share * unit, 0.0), top]
-            self.layout[f"yaxis{panel.y[1:]}"] = _axis(axis, domain=domain, fixedrange=True, nticks=5)
+            self.layout[f"yaxis{panel.y[1:]}"] = _axis(
+                axis, domain=domain, fixedrange=True, nticks=6 if share * unit > 0.3 else 3
+            )
             top = domain[0] - gap
         span = clock.x([start, end]).tolist()
         self.layout["xaxis"] = _axis(

@@ -10,26 +10,29 @@ from engine import Model
 from engine.values import Flags, Floats
 
 from ..formatting import figure
-from .palette import ACCENT, INK, MUTED, rgba, stream_colour
+from .palette import ACCENT, INK, MUTED, PAPER, rgba, stream_colour
 from .sheet import HIDDEN, Panel, Sheet, plain
 
 MOST_ARROWS = 60
 
 
-def link_matrix(sheet: Sheet, title: str, names: Sequence[str], values: Floats, shades: Floats, noun: str) -> Panel:
-    """A cell for each link, "from" across and "to" down. `shades` run from 0 to 1."""
+def link_matrix(
+    sheet: Sheet, title: str, names: Sequence[str], values: Floats, shades: Floats, noun: str, roomy: bool = False
+) -> Panel:
+    """A cell for each link, "from" across and "to" down. `shades` run from 0 to 1; a `roomy` one holds more text."""
     size = len(names)
     lanes = sheet.lanes(names, 10)
-    lanes["fixedrange"] = True
-    if size > 6:
+    lanes |= {"fixedrange": True, "ticks": ""}
+    numbered = size < (12 if roomy else 6)
+    if size > 6 and not numbered:
         lanes |= {"tickvals": lanes["tickvals"][::2], "ticktext": lanes["ticktext"][::2]}
-    across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0}
+    across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0, "ticks": ""}
     if size * max(map(len, names)) > 28 and size > 2:
         across["showticklabels"] = False
     panel = sheet.cell(title, across, lanes | {"title": "to"})
     cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": 0, "zmax": 1, "showscale": False}
     cells |= {
-        "colorscale": [[0, rgba(ACCENT, 0.05)], [1, rgba(ACCENT, 0.55 if size < 6 else 1)]],
+        "colorscale": [[0, rgba(ACCENT, 0.05)], [1, rgba(ACCENT, 0.55 if numbered else 1)]],
         "xgap": 2 * (size < 15),
         "ygap": 2 * (size < 15),
     }
@@ -45,20 +48,20 @@ def link_matrix(sheet: Sheet, title: str, names: Sequence[str], values: Floats, 
     else:
         cells |= {"hoverinfo": "none"}
     panel.trace(np.arange(size), np.arange(size), **cells)
-    if size < 6:
+    if numbered:
         to, source = np.indices(values.shape).reshape(2, -1)
         text = [figure(value, 2 if size > 3 else 3) for value in values.ravel()]
         panel.trace(source, to, mode="text", text=text, hoverinfo="skip", textfont={"size": 10} if size > 3 else {})
     return panel
 
 
-def _ribbon(spine: Any, width: float) -> Any:
+def _ribbon(spine: Any, width: float, scale: float) -> Any:
     """The outline of an arrow along a curve of complex points."""
-    head = 0.085 + 1.6 * width
+    head = (0.085 + 1.6 * width) * scale
     shaft = spine[(np.abs(spine - spine[-1]) > head) | (np.arange(len(spine)) < len(spine) // 2)]
     normals = 1j * np.gradient(shaft)
-    normals /= np.abs(normals)
-    across = 1j * (spine[-1] - shaft[-1]) / abs(spine[-1] - shaft[-1]) * (width + 0.055)
+    normals *= scale / np.abs(normals)
+    across = 1j * (spine[-1] - shaft[-1]) / abs(spine[-1] - shaft[-1]) * (width + 0.055) * scale
     tip = [shaft[-1] + across, spine[-1], shaft[-1] - across]
     return np.concatenate([shaft + normals * width, tip, (shaft - normals * width)[::-1], [complex(np.nan, np.nan)]])
 
@@ -67,7 +70,7 @@ def _spine(places: Any, target: int, source: int, clearance: float) -> Any:
     start, end, along = places[source], places[target], np.linspace(0, 1, 41)
     if target == source:
         outward = start / abs(start) if start else 1j
-        loop = 0.2 + clearance / 2.5
+        loop = 0.2 + clearance / 2.5 if len(places) < 13 else 0.09
         curve = start + outward * loop * (1.25 - np.exp(2j * np.pi * along))
     else:
         bend = (start + end) / 2 + 1j * (end - start) * (0.3 if len(places) == 2 else 0.16)
@@ -85,6 +88,8 @@ def network(
     if size == 3:
         places = places * np.exp(2j * np.pi / 3)
     clearance, reach = (0.27 if size < 5 else 0.17 if size < 13 else 0.04), {1: 0.8, 2: 0.8}.get(size, 1.62)
+    if np.count_nonzero(weights) > MOST_ARROWS:
+        title = f"The {MOST_ARROWS} strongest links"
     square = {"scaleanchor": f"x{sheet.meta['cells'] + 1 if sheet.meta['cells'] else ''}"}
     panel = sheet.cell(title, HIDDEN | {"range": [-1.8, 1.8]}, HIDDEN | square | {"range": [-reach, reach]}, remark)
     order = np.argsort(-weights, axis=None, kind="stable")[:MOST_ARROWS]
@@ -97,7 +102,7 @@ def network(
             continue
         width = 0.008 + 0.07 * weights[i, j] / max(weights.max(), 1.0)
         style = (stream_colour(j), 1.0 if picked in (None, (i, j)) else 0.6) if strong[i, j] else (MUTED, 0.3)
-        ribbons.setdefault(style, []).append(_ribbon(spine, width))
+        ribbons.setdefault(style, []).append(_ribbon(spine, width, 1.0 if size < 13 else 0.4))
         handles += [
             (point, i * size + j) for point in spine[len(spine) // 6 :: len(spine) // 3][: 3 if size < 8 else 2]
         ]
@@ -109,16 +114,20 @@ def network(
         words = [f"{plain(names[k % size])} → {plain(names[k // size])}: {figure(weights.flat[k])}" for k in codes]
         panel.dots(points.real, points.imag, INK, size=7, opacity=0, customdata=codes, text=words, hoverinfo="text")
     marker = {
-        "size": 22 if size < 3 else 17 if size < 5 else 12 if size < 13 else 5,
+        "size": 22 if size < 3 else 19 if size < 5 else 15 if size < 13 else 5,
         "color": [rgba(stream_colour(i)) for i in range(size)],
     }
-    short = size < 5 and max(map(len, names)) == 1
+    short = size < 13 and max(map(len, names)) == 1
     nodes: dict[str, Any] = {"marker": marker, "hovertext": [plain(name) for name in names], "hoverinfo": "text"}
     if size < 13:
         nodes |= {
             "text": [plain(name, 11) for name in names],
             "textposition": "middle center" if short else "bottom center",
-            "textfont": {"color": "white"} if short else {"size": 10} if size > 4 else {},
+            "textfont": {"color": rgba(PAPER), "size": 13 if size < 5 else 11}
+            if short
+            else {"size": 10}
+            if size > 4
+            else {},
         }
     panel.trace(places.real, places.imag, mode="markers+text", cliponaxis=False, **nodes)
 

@@ -25,15 +25,14 @@ def tree_figure(events: Events, picked: int | None) -> Figure:
     parents, depth = events.parents[:count], events.generations[:count]
     founder, index = founders(events)[:count], np.arange(count)
     scatter = 0.6 * (index * 0.6180339887 % 1)  # so that siblings do not hide each other
-    heights = streams - 0.4 + 0.8 * ((depth + scatter) / (depth.max(initial=0) + 0.6))
+    heights = streams - 0.36 + 0.76 * ((depth + scatter) / (depth.max(initial=0) + 0.6))
     lit = np.ones(count, bool) if picked is None else founder == founder[picked]
     sheet, end = Sheet(int(np.clip(170 + 80 * size, 330, 460))), events.end if count == len(events) else times[-1]
     (panel,) = sheet.stack(Clock(), -0.01 * end, 1.01 * end, [(1, sheet.lanes(events.names))])
     panel.heading(
         "Families", "diamonds are immigrants, and later generations hang lower; click an event to light up its family"
     )
-    for i in range(1, size if size <= 20 else 0):
-        panel.rule(y=i - 0.5)
+    panel.segments(-end, np.arange(1, size) - 0.5, 2 * end, np.arange(1, size) - 0.5, MUTED, opacity=0.25)
     for chosen, opacity in ((~lit, 0.15), (lit, 1.0)):
         child = np.flatnonzero(chosen & (parents >= 0))
         ends = times[parents[child]], heights[parents[child]], times[child], heights[child]

@@ -82,7 +82,8 @@ def comparison_view(data: Dataset, result: FitResult) -> None:
         menu("Show this fit", "shown fit", titles, family, partial(setattr, session(), "family"), width=330)
         action("Use the best as the model", "adopt best", lambda: adopt(data, fits[0]), help="The lowest BIC.")
     table = comparison_table(fits, {known.fits[each]: score for each, score in known.held_out.items()})
-    st.html(frame_html(table))
+    alike = ["Explains"] if "Explains" in table and table["Explains"].nunique() == 1 else []
+    st.html(frame_html(table.drop(columns=alike)))
     show.prose(
         "Lower BIC is better, and a gap of 10 is decisive. Held-out is the log-likelihood of the window's last fifth "
         "under a fit to the rest, where higher is better. Fits with and without the marks' density are ranked apart."
@@ -172,6 +173,6 @@ def draw_marks(model: Model, events: Events) -> None:
     """The marks beside their law under a model that has one."""
     assert model.marks is not None
     names, plots = entry_names(model.marks, events), work("Checking the marks", mark_qq, model, events)
-    chart("marks", marks_figure(model.marks, events, plots, some_streams(names, 4)), id(events))
+    chart("marks", marks_figure(model, events, plots, some_streams(names, 4)), id(events))
     if model.marks.dimension > 1:
         chart("mark-pairs", pairs_figure(model, events), id(events))

@@ -204,7 +204,7 @@ class Editor {
     const layer = terms > 1 ? [this.menu("Term of the kernel", layers, (data) => data.link.layer, (value) => this.pick({ layer: +value }))] : []
     const scope = names.length > 1 ? [this.menu("Which decays an edit sets", SCOPES, () => this.scope, (value) => (this.scope = value))] : []
     const field = (kind, label) => make("label", {}, make("abbr", { title: tips[kind] }, label), this.box(kind, label, (data) => data[kind]))
-    const table = (kind, sign) => (tables ? [this.matrix(kind, sign)] : [])
+    const table = (kind, sign) => [tables ? this.matrix(kind, sign) : make("small", {}, "Too many streams for a table: pick a link below.")]
     this.root.replaceChildren(
       this.dial(),
       make("section", {}, this.title("μ", "baseline", tips.mu), this.baselines(), this.problem("mu", "name")),

@@ -1,0 +1,72 @@
+"""A class on one server: 20 tabs change their models at once, while one of them explodes.
+
+    python -m benchmarks.classroom
+
+It fails if any tab meets an error or shows another tab's model or data.
+"""
+
+import re
+from dataclasses import replace
+from statistics import median
+from time import perf_counter
+
+import psutil
+
+from engine.io.link import to_link
+from tests.browser.driver import Tab, browser, serve
+from ui.session import preset_scene
+
+TABS, ROUNDS = 20, 30
+# Each tab types at the same instant, and resolves with the milliseconds until its page shows the answer.
+_EDIT = """([at, label, value, answer]) => { window.edit = new Promise((resolve) => setTimeout(() => {
+  const box = document.querySelector(`input[aria-label="${label}"]`)
+  box.value = value
+  box.dispatchEvent(new Event("change"))
+  const look = () => document.querySelector("[data-testid=stMain]").textContent.includes(answer)
+    ? resolve(Date.now() - at) : setTimeout(look, 20)
+  look()
+}, at - Date.now())) }"""
+
+
+def own_data(tab: Tab, number: int) -> None:
+    """Give the tab a file that no other has, and return to Explore."""
+    content = "\n".join(map(str, range(1, number + 12))).encode()
+    tab.open("data").upload({"name": f"tab-{number}.csv", "mimeType": "text/csv", "buffer": content})
+    tab.go("Explore").select("Preset", "Poisson")
+
+
+def main() -> None:
+    """Print the waits and the server's memory."""
+    with serve() as server, browser() as running:
+        tabs = [Tab(running, server.url) for _ in range(TABS - 1)]
+        for number, tab in enumerate(tabs):
+            own_data(tab, number)
+        wild = Tab(running, server.url).open(f"?m={to_link(replace(preset_scene('explosive'), horizon=1e6))}")
+        process, waits, memory = psutil.Process(server.process.pid), [], []
+        began = perf_counter()
+        for turn in range(ROUNDS):
+            at = wild.page.evaluate("Date.now()") + 700
+            wild.page.evaluate(_EDIT, [at, "Seed", turn + 2, "at the cap"])
+            for number, tab in enumerate(tabs):
+                rate = f"{101 + turn * TABS + number}"  # with no excitation, this is the stationary mean too
+                tab.page.evaluate(_EDIT, [at, "μ of A", rate, f"A{rate}"])
+            waits += [tab.page.evaluate("window.edit") for tab in tabs]
+            for tab in (*tabs, wild):
+                tab.page.wait_for_selector(".hx-editor[aria-busy=false]", state="attached")
+            memory.append(process.memory_info().rss / 2**20)
+        spent = perf_counter() - began
+        for number, tab in enumerate(tabs):
+            assert re.findall(r"tab-\d+\.csv: \d+ events", tab.go("Data").text()) == [
+                f"tab-{number}.csv: {number + 11} events"
+            ]
+        assert "Explosive" in wild.text() and "Traceback" not in server.log(), server.log()
+        assert not any(tab.errors or tab.page.locator(".hx-fault").count() for tab in (*tabs, wild))
+    print(
+        f"{TABS} tabs, {ROUNDS} rounds of simultaneous edits in {spent:.0f} s: no error, and each saw only its own data"
+    )
+    print(f"wait for an answer: median {median(waits) / 1000:.1f} s, longest {max(waits) / 1000:.1f} s")
+    print("server memory in MB, every fifth round:", *(f"{each:.0f}" for each in memory[4::5]))
+
+
+if __name__ == "__main__":
+    main()
