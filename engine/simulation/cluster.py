@@ -12,6 +12,7 @@ import numpy as np
 
 from ..events import Events
 from ..jit import helper, kernel
+from ..jit.alias import alias_tables, pick
 from ..jit.plan import Path, Plan, piece_end, piece_level
 from ..jit.random import Rng, branch, exponential, poisson, uniform
 from ..jit.sizes import draw_sizes
@@ -32,40 +33,6 @@ class _Nursery(NamedTuple):
     lifetime: Floats  # (C,)
     target: Ints  # (C,)
     end: float
-
-
-@kernel
-def _alias_tables(weights: Floats) -> tuple[Floats, Ints]:
-    """Walker's tables, a row for each row of weights, to pick a column in constant time."""
-    rows, width = weights.shape
-    keep, other, stack = np.ones((rows, width)), np.zeros((rows, width), np.int64), np.empty(width, np.int64)
-    for row in range(rows):
-        total, small, large = 0.0, 0, width
-        for k in range(width):
-            total += weights[row, k]
-        for k in range(width if total > 0 else 0):
-            keep[row, k], other[row, k] = weights[row, k] * width / total, k
-            if keep[row, k] < 1:
-                stack[small], small = k, small + 1
-            else:
-                stack[large - 1], large = k, large - 1
-        while small > 0 and large < width:
-            poor, rich = stack[small - 1], stack[large]
-            other[row, poor] = rich
-            keep[row, rich] -= 1 - keep[row, poor]
-            if keep[row, rich] < 1:
-                stack[small - 1], large = rich, large + 1
-            else:
-                small -= 1
-    return keep, other
-
-
-@helper
-def _pick(keep: Floats, other: Ints, row: Any, rng: Rng) -> np.uintp:
-    spot = uniform(rng) * keep.shape[1]
-    k = np.uintp(int(spot))
-    alias = np.uintp(other[row, k])
-    return k if spot - int(spot) < keep[row, k] else alias
 
 
 @helper
@@ -120,8 +87,8 @@ def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Float
     terms, steps, sizes, state, start, end = plan
     times, streams, marks, jumps = path
     rng = np.full(1, branch(key, 2))
-    keep, other = _alias_tables(mass)
-    keep_immigrant, other_immigrant = _alias_tables(steps.levels)
+    keep, other = alias_tables(mass)
+    keep_immigrant, other_immigrant = alias_tables(steps.levels)
     brood, childless, inflow = np.zeros(len(mass)), np.empty(len(mass)), np.zeros(len(steps.levels))
     for j in range(len(mass)):
         for c in range(len(state)):
@@ -151,7 +118,7 @@ def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Float
         elif arrival > end:
             return count, True
         else:
-            now, stream, parent = arrival, _pick(keep_immigrant, other_immigrant, row, rng), -1
+            now, stream, parent = arrival, pick(keep_immigrant, other_immigrant, row, rng), -1
             arrival += exponential(rng) / inflow[row]
             if below_baseline:
                 deficit = 0.0
@@ -175,7 +142,7 @@ def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Float
                 part = min(mean, _BATCH)
                 for _ in range(poisson(rng, part, childless[stream] if part == brood[stream] else math.exp(-part))):
                     if waiting >= 0:
-                        waiting = _push(nursery, waiting, rng, now, count, _pick(keep, other, stream, rng))
+                        waiting = _push(nursery, waiting, rng, now, count, pick(keep, other, stream, rng))
                 mean -= part
         count += 1
     return count, False

@@ -7,6 +7,7 @@ from ..events import Events
 from ..limits import DEFAULT_EVENT_CAP
 from ..model import Model
 from ..values import choice, positive, whole
+from .bag import bag
 from .cluster import cluster, run_with_parents
 from .embedding import embedding
 from .exact import exact
@@ -21,7 +22,7 @@ METHODS = ("auto", *SAMPLERS, "perfect")
 def fastest(model: Model) -> Sampler:
     """Clusters cost least per event, unless so many children wait that the cap is hit before they are born."""
     crowded = model.branching_matrix.sum(axis=0).max() > 4 or model.jump_shape is not None or model.initial is not None
-    return thinning if crowded else cluster
+    return thinning if crowded else bag
 
 
 def simulate(

@@ -18,6 +18,7 @@ BASE = naive.LOPSIDED
 MODELS = {
     "pair": BASE,
     "shared": replace(BASE, beta=2.5),
+    "large broods": Model([0.4, 0.1, 0.0], [[0.2, 0, 0], [7.0, 0, 0.1], [0.4, 0.6, 0]], 2.0),
     "two terms": replace(BASE, alpha=[BASE.alpha / 2, BASE.alpha.T * 3], beta=[BASE.beta, 9 * BASE.beta.T]),
     "power law": replace(BASE, power=2.1),
     "random jumps": replace(BASE, jump_shape=0.6, initial=[0, 9, 0.3]),
@@ -32,7 +33,7 @@ def rescaling_p_value(model, events):
     return model.size * min(stats.kstest(gaps, "expon").pvalue for gaps in residuals(model, events))
 
 
-@pytest.mark.parametrize("method", FROM_EMPTY)
+@pytest.mark.parametrize("method", [*FROM_EMPTY, "auto"])
 @pytest.mark.parametrize("name", MODELS)
 def test_time_rescaling(name, method):
     model = MODELS[name]
@@ -49,6 +50,16 @@ def test_rescaling_p_values_are_uniform_over_seeds(method):
     assert stats.kstest([p_value(seed) for seed in range(200)], "uniform").pvalue > 1e-3
 
 
+@pytest.mark.parametrize("name", ["shared", "large broods"])
+def test_the_bag_for_a_shared_decay_has_the_law_on_a_million_events(name):
+    model = MODELS[name]
+    horizon = 1e6 / model.stationary_mean.sum()
+    events = simulate(model, horizon, seed=3)
+    assert events.times[:50].tolist() != simulate(model, horizon, 3, "cluster", 50).times.tolist()
+    assert rescaling_p_value(model, events) > 1e-4
+    assert rescaling_p_value(replace(model, alpha=0.97 * model.alpha), events) < 1e-9
+
+
 @pytest.mark.parametrize("method", ["auto", *FROM_EMPTY])
 def test_long_paths_of_chens_pair_have_its_means(method):
     # The rates' standard errors are 0.8% at this horizon; the transposed formula is 9% off.
@@ -56,12 +67,13 @@ def test_long_paths_of_chens_pair_have_its_means(method):
 
 
 @pytest.mark.parametrize(
-    "model", [BASE, MODELS["random jumps"], Model([0, 2], [[0.5, 0.1], [0.4, 0]], 1.5, initial=[3, 0])]
+    "model",
+    [BASE, MODELS["random jumps"], MODELS["large broods"], Model([0, 2], [[0.5, 0.1], [0.4, 0]], 1.5, initial=[3, 0])],
 )
 def test_methods_agree_in_the_mean_and_covariance_of_counts(model):
     paths, size, statistics = 4000, model.size, []
     expected = moments(model, 3.0, 1).count_mean[-1]
-    for seed, method in enumerate(FROM_EMPTY):
+    for seed, method in enumerate([*FROM_EMPTY, "auto"]):
         counts = ensemble(lambda s, method=method: simulate(model, 3.0, s, method).counts, paths, seed) - expected
         products = (counts[:, :, None] * counts[:, None, :]).reshape(paths, size * size)
         assert np.abs(counts.mean(axis=0) / stats.sem(counts)).max() < 4
