@@ -12,6 +12,7 @@ from .errors import InputError
 from .events import Events
 from .jit import kernel
 from .jit.decay import excitation, excite, fade
+from .jit.walk import FACTORS, walk
 from .model import Model
 from .terms import Terms, terms_of
 from .values import Floats, Ints, frozen, require, seal
@@ -82,6 +83,11 @@ def _sweep(
     return spent, n, now
 
 
+@kernel
+def _meet(terms: Terms, record: Record, end: float, state: Floats, spent: Floats, met: Floats) -> None:
+    walk(terms, record, end, state, spent, np.empty((2, max(FACTORS, len(terms.rates)))), np.empty(0, np.uintp), met)
+
+
 class Sweep:
     """A cursor that moves forward through one trial under one model."""
 
@@ -105,9 +111,19 @@ class Sweep:
         level, area = np.empty((len(at), width * levels)), np.empty((len(at), width * areas))
         spent, n, now = _sweep(self.terms, self.record, self.state, frozen(at, "at"), which, level, area)
         self.spent += spent
-        times, streams, weights, jumps, _ = self.record
-        self.record = Record(times[n:], streams[n:], weights[n:], jumps[n:], now)
+        self._drop(n, now)
         return level, area
+
+    def finish(self) -> Floats:
+        """Move to the window's end, faster than `advance` does: the excitation that each event meets in its stream."""
+        met, end = np.empty((1, len(self.record.times))), self.events.end
+        _meet(self.terms, self.record, end, self.state, self.spent, met)
+        self._drop(met.size, end)
+        return met[0]
+
+    def _drop(self, count: int, now: float) -> None:
+        times, streams, weights, jumps, _ = self.record
+        self.record = Record(times[count:], streams[count:], weights[count:], jumps[count:], now)
 
     def state_at(self, time: float) -> Floats:
         """The cells just after `time`, with the jumps of events at that very time."""
@@ -194,7 +210,7 @@ def log_likelihood_parts(model: Model, events: Events) -> tuple[float, float]:
     for index in range(events.trial_count):
         trial = events.trial(index)
         sweep = Sweep(model, trial)
-        rates = sweep.advance(trial.times, trial.streams, levels=True)[0][:, 0]
+        rates = sweep.finish()
         rates += base_rate(model, trial.times, trial.streams)
         with np.errstate(divide="ignore"):
             times += np.log(np.maximum(rates, 0.0, out=rates), out=rates).sum() - sweep.total().sum()

@@ -1,11 +1,13 @@
 """The two passes over the events that a fit repeats: forward for the design matrix, backward for the gradient."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
-from ..jit.decay import excitation, excite, fade
+from ..jit import helper, kernel
+from ..jit.decay import excite, fade, flushed
+from ..jit.walk import FACTORS, tabulate, walk
+from ..recursion import Record
 from ..terms import Index, Terms
 from ..values import Floats, Ints
 
@@ -30,32 +32,61 @@ def forward(terms: Terms, sample: Sample, weights: Floats, design: Floats) -> Fl
     lost within the window: its integral times its rate.
     """
     times, streams, trials, unscored, column, start, end = sample
-    cells, features = len(terms.rate_of), np.uintp(len(design))
-    stride = features if len(terms.first_cell) - 1 > len(design) else np.uintp(0)
-    plain = cells == len(terms.first_cell) - 1
-    state, spent, scratch = np.zeros(cells), np.zeros(cells), np.empty((2, len(terms.rates)))
-    unused, no_jumps = np.empty(0), np.empty((0, 0))
+    cells, factors = len(terms.rate_of), np.empty((2, max(FACTORS, len(terms.rates))))
+    state, spent, unused, no_jumps = np.zeros(cells), np.zeros(cells), np.empty(0), np.empty((0, 0))
+    for n in range(unscored):
+        excite(terms, state, streams[n], weights[n] if len(weights) else 1.0, no_jumps, 0)
+        fade(terms, state, (times[n + 1] if n + 1 < unscored else start) - times[n], factors, unused)
     for trial in range(len(trials) - 1):
+        low, high = max(trials[trial], unscored), trials[trial + 1]
+        record = Record(times[low:high], streams[low:high], weights[low:high], no_jumps, start)
+        walk(terms, record, end, state, spent, factors, column[low - unscored : high - unscored], design)
         for c in range(cells):
             state[c] = 0.0
-        added = unscored if trial == 0 else trials[trial]
-        for n in range(trials[trial], added):
-            excite(terms, state, streams[n], weights[n] if len(weights) else 1.0, no_jumps, 0)
-            fade(terms, state, (times[n + 1] if n + 1 < added else start) - times[n], scratch, unused)
-        now, scored = start, added
-        for n in range(scored, trials[trial + 1] + 1):
-            time = times[n] if n < trials[trial + 1] else end
-            if time > now:
-                while added < n:
-                    excite(terms, state, streams[added], weights[added] if len(weights) else 1.0, no_jumps, 0)
-                    added += 1
-                fade(terms, state, time - now, scratch, spent)
-                now = time
-            if n < trials[trial + 1]:
-                first, place = stride * np.uintp(streams[n]), column[n - unscored]
-                for f in range(features):
-                    design[f, place] = state[first + f] if plain else excitation(terms, state, first + f)
     return spent
+
+
+@helper
+def _fade_back(terms: Terms, state: Floats, gap: float, factors: Floats, first: np.uintp) -> None:
+    """Go back by `gap`, whose factors begin at `first`. A cell's twin, if it has one, holds minus its slope in r."""
+    cells, rate_of = np.uintp(terms.jump.shape[1]), terms.rate_of
+    twins = len(state) > terms.jump.shape[1]
+    for c in range(cells):
+        kept = factors[0, first + rate_of[c]]
+        if twins:
+            state[cells + c] = flushed((state[cells + c] + gap * state[c]) * kept)
+        state[c] = flushed(state[c] * kept)
+
+
+@helper
+def _collect(terms: Terms, sample: Sample, inverse: Floats, state: Floats, low: int, high: int) -> None:
+    """Add 1/λ of the events from `low` up to `high` to the cells of their streams."""
+    for n in range(np.uintp(low), np.uintp(high)):
+        target, share = np.uintp(sample.streams[n]), inverse[sample.column[n - np.uintp(sample.unscored)]]
+        for c in range(terms.first_cell[target], terms.first_cell[target + np.uintp(1)]):
+            state[c] += share
+
+
+@helper
+def _credit(
+    terms: Terms,
+    sample: Sample,
+    weights: Floats,
+    n: Any,
+    worth: Floats,
+    offset: Floats,
+    sums: Floats,
+    by_weight: Floats,
+) -> None:
+    """Add what each cell is worth at event n to the sums of its source."""
+    source, weight = np.uintp(sample.streams[n]), weights[n] if len(weights) else 1.0
+    for c in range(len(worth)):
+        sums[source, c] += weight * (worth[c] - offset[c])
+    if len(by_weight):
+        total = 0.0
+        for c in range(terms.jump.shape[1]):
+            total += terms.jump[source, c] * (worth[c] - offset[c])
+        by_weight[n] = total
 
 
 @kernel
@@ -67,39 +98,36 @@ def backward(terms: Terms, sample: Sample, weights: Floats, inverse: Floats, by_
     `terms.rate_of` lists every cell twice, a second block follows with −∂U/∂r in place of U. Fills `by_weight` if it
     has entries.
     """
-    times, streams, trials, unscored, column, start, end = sample
-    jump, width = terms.jump, len(terms.rate_of)
-    cells = np.uintp(jump.shape[1])
-    lagged = np.uintp(width - jump.shape[1])
-    state, offset, sums = np.empty(width), np.empty(width), np.zeros((len(jump), width))
-    scratch, unused = np.empty((2, len(terms.rates))), np.empty(0)
+    times, _, trials, unscored, _, start, end = sample
+    rates, width = terms.rates, len(terms.rate_of)
+    state, offset, sums = np.empty(width), np.empty(width), np.zeros((len(terms.jump), width))
+    factors = np.empty((2, max(FACTORS, len(rates))))
+    block, backwards = factors.shape[1] // len(rates), np.empty(FACTORS)
     for trial in range(len(trials) - 1):
         for c in range(width):  # starting from ∫ to infinity, and taking it off again, leaves the ∫ to the end
-            lifetime = 1 / terms.rates[terms.rate_of[c]]
-            state[c] = offset[c] = lifetime if c < jump.shape[1] else lifetime * lifetime
-        now, added = end, trials[trial + 1] - 1
-        for n in range(trials[trial + 1] - 1, trials[trial] - 1, -1):
-            for crossing in range(int(n == unscored - 1), -1, -1):
-                time = start if crossing else times[n]
-                if time < now or n == unscored - 1:
-                    while added > n and added >= unscored:
-                        target, share = streams[added], inverse[column[added - unscored]]
-                        for c in range(terms.first_cell[target], terms.first_cell[target + 1]):
-                            state[c] += share
-                        added -= 1
-                    for c in range(lagged):
-                        state[cells + c] += (now - time) * state[c]
-                    fade(terms, state, now - time, scratch, unused)
-                    now = time
-                if crossing:  # history is not scored, so its integral begins at the window's start
-                    for c in range(width):
-                        state[c], offset[c] = state[c] - offset[c], 0.0
-            source, weight = np.uintp(streams[n]), weights[n] if len(weights) else 1.0
+            lifetime = 1 / rates[terms.rate_of[c]]
+            state[c] = offset[c] = lifetime if c < terms.jump.shape[1] else lifetime * lifetime
+        now, added, scored = end, trials[trial + 1] - 1, max(trials[trial], unscored)
+        for top in range(trials[trial + 1] - 1, scored - 1, -block):
+            count = min(block, top + 1 - scored)
+            for k in range(count):
+                backwards[k] = times[np.uintp(top - k)]
+            tabulate(rates, backwards[:count], now, factors)
+            for k in range(count):
+                if backwards[k] < now:
+                    _collect(terms, sample, inverse, state, top - k + 1, added + 1)
+                    _fade_back(terms, state, now - backwards[k], factors, np.uintp(k * len(rates)))
+                    now, added = backwards[k], top - k
+                _credit(terms, sample, weights, np.uintp(top - k), state, offset, sums, by_weight)
+        _collect(terms, sample, inverse, state, scored, added + 1)
+    for n in range(unscored if unscored else -1, -1, -1):  # first to the window's start, then through the history
+        backwards[0] = start if n == unscored else times[n]
+        tabulate(rates, backwards[:1], now, factors)
+        _fade_back(terms, state, now - backwards[0], factors, np.uintp(0))
+        now = backwards[0]
+        if n < unscored:
+            _credit(terms, sample, weights, np.uintp(n), state, offset, sums, by_weight)
+        else:  # history is not scored, so its integral begins at the window's start
             for c in range(width):
-                sums[source, c] += weight * (state[c] - offset[c])
-            if len(by_weight):
-                total = 0.0
-                for c in range(cells):
-                    total += jump[source, c] * (state[c] - offset[c])
-                by_weight[n] = total
+                state[c], offset[c] = state[c] - offset[c], 0.0
     return sums

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,8 +15,8 @@ from ..model import Model
 from ..powerlaw import Mixture, mixture
 from ..recursion import NO_WEIGHTS
 from ..simulation.ensemble import cores
-from ..terms import Terms
-from ..values import Flags, Floats, Ints, seal
+from ..terms import Index, Terms
+from ..values import Flags, Floats, seal
 from .family import Family
 from .mark_fit import Impact, fit_law
 from .newton import Optimum, Regression, maximise
@@ -68,8 +68,18 @@ class Solution:
         return self.z / np.where(self.area > 0, self.area, 1.0)
 
 
+@dataclass
+class _Workspace:
+    """The large arrays, which a problem shares with those made from it, and the point that the design stands at."""
+
+    inverse: Floats  # (events,): 1/λ in the latest solution
+    design: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    area: Floats = field(default_factory=lambda: np.empty((0, 0)))  # (M, features)
+    point: Point | None = None
+
+
 @lru_cache(maxsize=32)
-def _cells(groups: int, each: int, *rate_shape: int) -> tuple[Ints, ...]:
+def _cells(groups: int, each: int, *rate_shape: int) -> tuple[Index, ...]:
     """`rate_of`, `target_of` and `first_cell` for cells on a grid, given as pairs (length, length in the rates)."""
     grid, rates = rate_shape[::2], rate_shape[1::2]
     rate_of = np.broadcast_to(np.arange(np.prod(rates)).reshape(rates), grid).ravel()
@@ -109,7 +119,7 @@ class Problem:
         if family.impact is not None:
             marks = events.with_history_inside().marks
             self.impact = Impact(fit_law(events, family), family.impact, marks, self.sample.streams)
-        self._work, self._inverse = [np.empty((0, 0))], np.zeros(len(events))
+        self._work = _Workspace(np.zeros(len(events)))
 
     def less(self, target: int, source: int) -> "Problem":
         """The same problem with one more link held at zero. It shares this one's working arrays."""
@@ -133,19 +143,20 @@ class Problem:
     def design(self, features: int) -> Floats:
         """The design matrix, with the baseline's rows filled in and room for so many more."""
         events, rows = self.events, self.pieces + features
-        if len(self._work[0]) != rows:
+        self._work.point = None  # the caller may write to it
+        if len(self._work.design) != rows:
             if 8 * rows * len(events) > MAX_DESIGN_BYTES:
                 raise InputError(
                     f"This fit has {rows} terms for each of {len(events):,} events, which needs more than "
                     f"{MAX_DESIGN_BYTES / 2**30:.0f} GB. Shorten the window, or use fewer streams or components."
                 )
-            self._work[0] = np.empty((rows, len(events)))
-            self._work[0][: self.pieces] = self.shape is None
+            self._work.design = np.empty((rows, len(events)))
+            self._work.design[: self.pieces] = self.shape is None
             if self.shape is not None:
                 piece = self.shape.locate(events.times)[1]
                 seen = np.flatnonzero(self.exposure > 0)  # an event on the window's very edge may open an empty piece
-                self._work[0][seen[np.searchsorted(seen, piece, side="right") - 1], self.sample.column] = 1.0
-        return self._work[0]
+                self._work.design[seen[np.searchsorted(seen, piece, side="right") - 1], self.sample.column] = 1.0
+        return self._work.design
 
     def regress(self, point: Point, area: Floats, start: Floats | None, tolerance: float) -> Solution:
         """Solve with the design as it stands, where `area` (M, features) leaves out the baseline."""
@@ -154,10 +165,10 @@ class Problem:
         if start is None or start.shape != area.shape:
             shares = np.concatenate([self.exposure / self.exposure.sum(), np.full(width - self.pieces, 1 / width)])
             start = np.outer(self.events.counts, shares / shares.sum())
-        problem = Regression(self._work[0], self.bounds, area, self.pieces)
+        problem = Regression(self._work.design, self.bounds, area, self.pieces)
         information, done = np.zeros((self.size, width, width)), np.ones(self.size, bool)
-        out = Optimum(start.copy(), self.constant_rate.copy(), information, done, self._inverse)
-        if len(self.targets) > 1 and cores() > 1 and self._work[0].size * width > _THREADS_PAY_FROM:
+        out = Optimum(start.copy(), self.constant_rate.copy(), information, done, self._work.inverse)
+        if len(self.targets) > 1 and cores() > 1 and self._work.design.size * width > _THREADS_PAY_FROM:
             with ThreadPoolExecutor(cores()) as pool:
                 list(pool.map(lambda one: maximise(problem, out, one, tolerance), self.targets.reshape(-1, 1)))
         else:
@@ -181,19 +192,42 @@ class Problem:
         """The best baseline and jumps at a point; `start` is the z of a solution nearby."""
         if self.tick:
             self.tick()
-        size, (layers, rows, columns) = self.size, point.log_beta.shape
+        work, size, layers = self._work, self.size, len(point.log_beta)
+        stale = self._stale_features(point)
+        design = self.design(layers * size)[self.pieces :]
+        if work.area.shape != (size, len(design)):
+            work.area = np.empty((size, len(design)))
+        if stale.stop > stale.start:
+            terms = self._feature_terms(point, stale)
+            spent = forward(terms, self.sample, self._weights(point), design[stale])
+            by_feature = np.add.reduceat(spent / terms.rates[terms.rate_of], terms.first_cell[:-1].astype(np.intp))
+            work.area[:, stale] = by_feature.reshape(-1, stale.stop - stale.start)
+        work.point = point
+        area = (work.area.reshape(size, layers, size) * self.free[:, None]).reshape(size, -1)
+        return self.regress(point, area, start, tolerance)
+
+    def _stale_features(self, point: Point) -> slice:
+        """The features that must be computed again to move the design to a point. A scan moves only a few."""
+        old, layers = self._work.point, len(point.log_beta)
+        if old is None or len(old.log_beta) != layers or self.family.power_law or (old.impact != point.impact).any():
+            return slice(0, layers * self.size)
+        moved = np.flatnonzero((old.log_beta != point.log_beta).any(axis=1) | np.zeros(self.size, bool))
+        return slice(moved[0], moved[-1] + 1) if len(moved) else slice(0, 0)
+
+    def _feature_terms(self, point: Point, features: slice) -> Terms:
+        """Terms whose "targets" are those features, with a jump of one; repeated for each stream if they differ."""
+        size, (layers, _, columns) = self.size, point.log_beta.shape
         if self.family.power_law:  # cells are (source, rate), and all rates of a source make one feature
             rates, weights, *_ = self._mixture(point)
-            cells = _cells(size, len(rates), size, 1, len(rates), len(rates))
-            jump = np.kron(np.eye(size), weights.T)
-        else:  # cells are (row, layer, source), and each is a feature
-            rates = np.exp(point.log_beta.transpose(1, 0, 2)).ravel()
-            cells = _cells(rows * layers * size, 1, rows, rows, layers, layers, size, columns)
-            jump = np.tile(np.eye(size), rows * layers)
-        terms = Terms(rates, *cells, jump, cells[2])  # type: ignore[call-arg, arg-type]
-        spent = forward(terms, self.sample, self._weights(point), self.design(layers * size)[self.pieces :])
-        area = (spent / rates[terms.rate_of]).reshape(rows, layers * size, -1).sum(axis=2)
-        return self.regress(point, area * np.tile(self.free, layers), start, tolerance)
+            rate_of, target_of, first = _cells(size, len(rates), size, 1, len(rates), len(rates))
+            return Terms(rates, rate_of, target_of, first, np.kron(np.eye(size), weights.T).astype(float), first)
+        layer, source = np.divmod(np.arange(layers * size)[features], size)
+        logs = point.log_beta[layer, :, source % columns].T  # (M or 1, features); each entry is a cell
+        logs = logs[:1] if (logs == logs[0]).all() else logs
+        distinct, rate = np.unique(logs, return_inverse=True)
+        cells = np.arange(logs.size + 1, dtype=np.uintp)
+        jump = np.equal.outer(np.arange(size), np.concatenate([source] * len(logs))).astype(float)
+        return Terms(np.exp(distinct), rate.ravel().astype(np.uintp), cells[:-1], cells, jump, cells)
 
     def jumps(self, solution: Solution) -> Floats:
         """(K, M, M), α for unscaled weights."""
@@ -219,8 +253,8 @@ class Problem:
             jump = (alpha.transpose(2, 1, 0)[..., None] * own[:, None, None]).reshape(size, -1)
             rate_of, target_of, first = _cells(size, layers * columns, size, rows, layers, layers, columns, columns)
             rate_of = np.tile(rate_of, 2)
-        terms = Terms(rates, rate_of, target_of, first, np.ascontiguousarray(jump), first)  # type: ignore[arg-type]
-        sums = backward(terms, self.sample, self._weights(point), self._inverse, by_weight)
+        terms = Terms(rates, rate_of, target_of, first, np.ascontiguousarray(jump), first)
+        sums = backward(terms, self.sample, self._weights(point), self._work.inverse, by_weight)
         if self.family.power_law:
             by_rate = np.einsum("ij,jiq->q", alpha[0], sums.reshape(size, size, -1))
             by_kernel = np.concatenate([by_rate @ mix.by_log_beta, by_rate @ mix.by_power * np.exp(point.log_power)])

@@ -78,22 +78,22 @@ def estimates_of(problem: Problem, solution: Solution, model: Model) -> Quantiti
     if problem.family.sharing != "given":
         known = np.broadcast_to(support.log_beta > 0, model.layers[1].shape).reshape(model.beta.shape)
         named["beta"] = np.where(known, model.beta, np.nan)
-    for name, acts in zip(("power", "slope", "curvature"), [support.log_power.sum(), *support.impact], strict=False):
-        if name in named:
-            named[name] = np.where(acts > 0, named[name], np.nan)
+    acted_on = {"power": support.log_power.sum()}
+    acted_on |= {("slope", "curvature")[k]: caused for k, caused in enumerate(support.impact)}
+    for name in acted_on.keys() & named.keys():
+        named[name] = np.where(acted_on[name] > 0, named[name], np.nan)
     return named
 
 
 def _parameter_count(problem: Problem, solution: Solution) -> int:
     free, point, family = problem.free, solution.point, problem.family
     decays = {"given": 0, "shared": free.any(), "target": free.any(axis=1).sum(), "pair": free.sum()}[family.sharing]
-    total = problem.size * np.count_nonzero(problem.exposure) + family.components * (free.sum() + decays)
-    total += point.log_power.size * free.any()
-    if problem.impact is not None:
-        total += len(law_vector(problem.impact.law)) + (
-            point.impact.size and (np.ones(point.impact.shape) * free.any(axis=0)).sum()
-        )
-    return int(total)
+    levels = problem.size * np.count_nonzero(problem.exposure)
+    kernels = family.components * (free.sum() + decays) + point.log_power.size * free.any()
+    law = 0 if problem.impact is None else len(law_vector(problem.impact.law))
+    # An impact counts where its source has a link to act through.
+    impacts = np.broadcast_to(free.any(axis=0), point.impact.shape).sum() if point.impact.size else 0
+    return int(levels + kernels + law + impacts)
 
 
 def ticker(progress: Progress | None, expected: Callable[[], float]) -> Callable[[], object] | None:

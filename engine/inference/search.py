@@ -9,6 +9,7 @@ from .problem import Point, Problem, Solution
 
 POWER_RANGE = (1.001, 10.0)
 _GRID_STEP = 1.2  # in log β; a peak of the likelihood is a few such steps wide
+_HOPELESS = 0.6  # of a scan's range below its top; a step away from a peak, the gain is only down by about 0.3
 _ROUGH = 0.02  # Newton's tolerance during a scan
 _FLAT = 1e-7  # a polish ends when about this much log-likelihood is left to gain
 
@@ -89,14 +90,33 @@ def _with_decay(point: Point, layer: int, column: int, value: float | Floats) ->
 
 
 def _scan(problem: Problem, point: Point, layer: int, column: int, z: Floats | None) -> tuple[Floats, list[Solution]]:
-    """Move one decay of every target along the grid, with all else fixed."""
+    """Move one decay of every target along the grid, with all else fixed.
+
+    Every other place is solved first. Those between are solved if they could be near the top for some target, and
+    interpolated if not. Newton's method may stop sooner once every target's gain is seen to vary widely.
+    """
     low, high = decay_range(problem)
-    grid = np.linspace(low + 0.5, high - 0.5, max(3, round((high - low) / _GRID_STEP)))
-    found = []
-    for value in grid[::-1]:
-        found.append(problem.solve(_with_decay(point, layer, column, value), z, _ROUGH))
-        z = found[-1].z
-    return grid, found[::-1]
+    grid = np.linspace(low + 0.5, high - 0.5, 1 + 2 * max(1, round((high - low - 1) / (2 * _GRID_STEP))))
+    found: dict[int, Solution] = {}
+    least, most = np.full(len(problem.targets), np.inf), np.full(len(problem.targets), -np.inf)
+
+    def visit(k: int, z: Floats | None) -> Solution:
+        tolerance = _ROUGH + 0.003 * max((most - least).min(), 0.0)
+        solution = problem.solve(_with_decay(point, layer, column, grid[k]), z, tolerance)
+        np.minimum(least, solution.gains[problem.targets], out=least)
+        np.maximum(most, solution.gains[problem.targets], out=most)
+        return solution
+
+    for k in range(len(grid) - 1, -1, -2):
+        found[k] = visit(k, z)
+        z = found[k].z
+    for k in range(1, len(grid), 2):
+        left, right = found[k - 1], found[k + 1]
+        between = replace(left, gains=(left.gains + right.gains) / 2, z=(left.z + right.z) / 2)
+        shortfall = most - np.maximum(left.gains, right.gains)[problem.targets]
+        hopeless = (shortfall > np.maximum(_HOPELESS * (most - least), 10.0)).all()
+        found[k] = between if hopeless else visit(k, between.z)
+    return grid, [found[k] for k in range(len(grid))]
 
 
 def _polish_peaks(problem: Problem, point: Point, layer: int) -> tuple[Solution, Floats, list[Solution]]:

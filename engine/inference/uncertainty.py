@@ -98,11 +98,9 @@ def _law_part(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
     law, events = problem.impact.law, problem.events
     origin, x = law_vector(law), law.excess(events.marks)
     seen = np.ones(len(law.scale), bool) if law.vector else events.counts > 0
-    shapes = (
-        seen[: 0 if law.law == "exponential" else None]
-        & (law.shape < 0.99 * MAX_SHAPE)[: 0 if law.law == "exponential" else None]
-    )
-    free = np.concatenate([seen, shapes, np.array([2 * _STEP < law.correlation < 0.999] * law.vector, bool)])
+    shapes = np.empty(0, bool) if law.law == "exponential" else seen & (law.shape < 0.99 * MAX_SHAPE)
+    correlation = [2 * _STEP < law.correlation < 0.999] if law.vector else []
+    free = np.array([*seen, *shapes, *correlation])
     steps = _STEP * np.eye(len(origin))[free]
 
     def density(shift: Floats) -> float:

@@ -12,6 +12,7 @@ from engine.inference.problem import Problem
 from engine.inference.profiles import decay_profile, marks_test
 from engine.inference.selection import rank
 from engine.inference.tables import comparison_table, estimates_table
+from engine.jit.walk import FACTORS
 from engine.presets import PRESETS
 
 PAIR = Model([0.5, 0.3], [[0.6, 0.3], [1.0, 0.4]], 2.0)
@@ -47,6 +48,29 @@ def test_likelihoods_match_naive_sums_and_gradients_match_differences(options, l
     for step, expected in zip(1e-5 * np.eye(len(origin)), slope, strict=True):
         up, down = (problem.solve(point.moved_to(origin + sign * step)).gain for sign in (1, -1))
         assert (up - down) / 2e-5 == pytest.approx(expected, rel=1e-4, abs=1e-5)
+
+
+def test_a_design_updated_in_part_equals_a_fresh_one():
+    events, family, rng = layouts()["history"], Family("pair", 2, impact="linear"), np.random.default_rng(0)
+    problem = Problem(events, family)
+    point = problem.point(rng.uniform(-1, 2, (2, 2, 2)))
+    for entries in ([], [0], [7], [1, 3], [2, 5], [8], []):
+        point = point.moved_to(point.vector + 0.3 * np.isin(np.arange(10), entries))
+        assert problem.solve(point).gains == pytest.approx(Problem(events, family).solve(point).gains, abs=1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"decay": "pair"}, {"kernel": "power-law"}], ids=str)
+def test_the_passes_hold_across_their_blocks(options):
+    events = simulate(PAIR, 1500, seed=1, method="thinning")
+    events = replace(events, times=np.round(events.times))  # ties that straddle the blocks
+    problem, size = Problem(events, Family(**options)), 2 if "decay" in options else 1
+    solution = problem.solve(point := problem.point(np.random.default_rng(0).uniform(-1, 0, (1, size, size))))
+    slope, expected = problem.gradient(solution), naive.log_likelihood(problem.model(solution), events)
+    assert len(events) > 2 * FACTORS
+    assert solution.gain + problem.constant_rate.sum() == pytest.approx(expected, abs=0.01)
+    assert log_likelihood(problem.model(solution), events) == pytest.approx(expected, abs=0.01)
+    up, down = (problem.solve(point.moved_to(point.vector + step)).gain for step in (1e-5, -1e-5))
+    assert (up - down) / 2e-5 == pytest.approx(slope.sum(), rel=1e-4)
 
 
 def marked_model(v):
@@ -177,8 +201,9 @@ def test_warnings_for_an_empty_stretch_and_a_coarse_clock():
 
 @pytest.mark.parametrize(
     "options",
-    [{"decay": "each"}, {"decay": -1}, {"decay": [1, 2, 3]}, {"impact": "linear"}, {"zero": [True]}, {"baseline": "daily"},
-     {"kernel": "power-law", "decay": "pair"}, {"mark_law": "pareto", "impact": "exponential"}, {"components": 0}],
+    [{"decay": "each"}, {"decay": -1}, {"decay": [1, 2, 3]}, {"impact": "linear"}, {"zero": [True]},
+     {"baseline": "daily"}, {"kernel": "power-law", "decay": "pair"}, {"components": 0},
+     {"mark_law": "pareto", "impact": "exponential"}],
 )  # fmt: skip
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
