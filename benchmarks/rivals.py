@@ -1,0 +1,95 @@
+"""The same three jobs in the other libraries. All of them take G where we take α, with the source in the column.
+
+Each function imports its library and returns the call to be timed. A fit's call returns a function that gives the
+fitted Model, so that the conversion stays off the clock.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from engine import Model
+from engine.values import Floats
+
+Call = Callable[[], Any]
+
+
+def _hawkes_rs_parameters(model: Model) -> Any:
+    from hawkes import multivariate
+
+    return multivariate.Parameters(model.mu.copy(), model.branching_matrix.copy(), model.beta[0, 0])
+
+
+def hawkes_rs_simulate(model: Model, horizon: float) -> Call:
+    from hawkes import multivariate
+
+    return lambda: multivariate.simulate(_hawkes_rs_parameters(model), horizon, 1)
+
+
+def hawkes_rs_likelihood(model: Model, streams: list[Floats], horizon: float) -> Call:
+    from hawkes import multivariate
+
+    return lambda: -multivariate.negative_log_likelihood(_hawkes_rs_parameters(model), streams, horizon)
+
+
+def hawkes_rs_fit(streams: list[Floats], horizon: float) -> Call:
+    from hawkes import multivariate
+
+    def call() -> Callable[[], Model]:
+        found = multivariate.fit(streams, horizon).parameters
+        return lambda: Model(found.baseline, np.asarray(found.excitation) * found.decay, found.decay)
+
+    return call
+
+
+def _intensify_process(mu: Floats, branching: Floats, decay: float) -> Any:
+    import intensify
+
+    kernels = [[intensify.ExponentialKernel(float(mass), decay) for mass in row] for row in branching]
+    return intensify.MultivariateHawkes(len(mu), mu.copy(), kernels)
+
+
+def intensify_simulate(model: Model, horizon: float) -> Call:
+    process = _intensify_process(model.mu, model.branching_matrix, model.beta[0, 0])
+    return lambda: process.simulate(horizon, seed=1)
+
+
+def intensify_fit(streams: list[Floats], horizon: float, decay: float | None = None) -> Call:
+    """With a decay per pair, unless one is given. It needs a start, and gets half of the events as triggered."""
+    size, rates = len(streams), np.array([len(times) for times in streams]) / horizon
+
+    def call() -> Callable[[], Model]:
+        process = _intensify_process(rates / 2, np.full((size, size), 0.5 / size), decay or 1.0)
+        found = process.fit(streams, horizon, fit_decay=decay is None).process
+
+        def model() -> Model:
+            pairs = np.array([[(each.alpha, each.beta) for each in row] for row in found.kernel_matrix])
+            return Model(found.mu, pairs.prod(axis=2), pairs[..., 1])
+
+        return model
+
+    return call
+
+
+def tick_simulate(model: Model, horizon: float) -> Call:
+    from tick.hawkes import SimuHawkesExpKernels
+
+    def call() -> list[Floats]:
+        parameters = {"adjacency": model.branching_matrix.copy(), "decays": model.beta.copy()}
+        path = SimuHawkesExpKernels(**parameters, baseline=model.mu.copy(), end_time=horizon, seed=1, verbose=False)
+        path.simulate()
+        return path.timestamps
+
+    return call
+
+
+def tick_fit(streams: list[Floats], horizon: float, decay: float) -> Call:
+    from tick.hawkes import HawkesExpKern
+
+    def call() -> Callable[[], Model]:
+        learner = HawkesExpKern(decay, gofit="likelihood", penalty="none")
+        learner.fit(streams)
+        return lambda: Model(learner.baseline, learner.adjacency * decay, decay)
+
+    return call
