@@ -68,10 +68,10 @@ with left:
 with right:
     dropped = result.dropped if result else ()
     ties = result.ties if isinstance(result, Reading) else events.ties
+    handled = f" in the file, and {events.ties:,} now" * (ties != events.ties)
     show.text(
-        f"{counted(ties, 'tie')} ({percent(ties / max(len(events), ties, 1))} of the events) and a smallest gap of "
-        f"{Clock.of(events).duration(events.resolution)}."
-        + (f" {events.ties:,} remain." if ties != events.ties else "")
+        f"{counted(ties, 'tie')}{handled or f', {percent(ties / max(len(events), 1))} of the events'}. "
+        f"The smallest gap between distinct times is {Clock.of(events).duration(events.resolution)}."
     )
     show.notices((str(each) for each in dropped if not each.unreadable), "info")
     for note in result.notes if result else events.notes:

@@ -48,8 +48,12 @@ with numbers:
     st.html(
         markup.facts([rho_fact(model), *share])
         + markup.table(
-            ["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=3 if model.size < 5 else 5
+            ["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=3 if model.size < 5 else 4
         )
+        + markup.paragraph(
+            f"The rate nears the mean only over a {'vast' if model.power else 'long'} horizon.", style="hx-prose"
+        )
+        * model.stable
     )
 with picture:
     chart("structure", structure_figure(model, state.link[1:]), on_pick=pick)

@@ -124,11 +124,12 @@ show.prose(
 if requested("Run the backtest", "backtest", (events, horizon, family)):
     with show.part():
         test = work("Backtesting", backtest, events, horizon, family, seed=1)
+        inside = (test.low <= test.observed) & (test.observed <= test.high)
         show.facts(
             Fact(
                 "Coverage of 90% intervals",
                 percent(test.covered.mean()),
-                f"over {counted(test.covered.size, 'forecast')}",
+                f"{inside.sum()} of {inside.size} inside; one at an edge counts in part",
             ),
             Fact("CRPS", figure(test.score.mean()), f"a Poisson forecast scores {figure(test.poisson_score.mean())}"),
             Fact(

@@ -11,7 +11,7 @@ from engine.simulation.tilting import eta_limit, optimal_eta, perfect_cost, slow
 from ui import show
 from ui.chart import chart
 from ui.charts.perfect import bias_figure, clusters_figure, cost_figure
-from ui.controls import action, view
+from ui.controls import action, toolbar, view
 from ui.editor.sidebar import load_preset
 from ui.formatting import figure
 from ui.header import Header
@@ -36,7 +36,9 @@ try:
         )
 except InputError as refusal:
     show.notice(str(refusal), "warning")
-    action("Load the paper's example", "perfect example", lambda: load_preset("chen-wang-2"), type="primary")
+    with toolbar("refused"):
+        action("Load Chen and Wang's example", "perfect example", lambda: load_preset("chen-wang-2"), type="primary")
+        action("Go to Exact sampling", "to exact", lambda: setattr(session(), "destination", "exact"))
     raise show.Halt from None
 
 best, cost = optimal_eta(model), work("Predicting the cost", perfect_cost, model)

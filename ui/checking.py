@@ -45,6 +45,9 @@ def next_models(checks: Sequence[StreamCheck], family: Family | None, chosen: Fa
     if family is None:
         return {_NEXT_MODELS["refit"][0]: replace(chosen, zero=False)} if remedies else {}
     offers = {_NEXT_MODELS[remedy][0]: replace(family, **_NEXT_MODELS[remedy][1]) for remedy in remedies}  # type: ignore[arg-type]
+    if "steps" in remedies and isinstance(family.baseline, int):
+        del offers[_NEXT_MODELS["steps"][0]]
+        offers["Try more steps"] = replace(family, baseline=min(2 * family.baseline, 48))
     return {label: each for label, each in offers.items() if each != family}
 
 

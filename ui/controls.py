@@ -21,8 +21,10 @@ def bound(
     widget: Callable[..., Any], label: str, key: str, value: T, change: Callable[[T], object], **options: Any
 ) -> T:
     """Show `value`. An edit goes to `change`; if that refuses it, the reason shows and the value comes back."""
-    if st.session_state.get(key, _UNSET) != value:
-        st.session_state[key] = value
+    state = session()
+    # On another page the same key is a new widget. Otherwise leave it alone, or it would lose what is being typed.
+    if st.session_state.get(key, _UNSET) != value or state.drawn_on.get(key) != state.page:
+        st.session_state[key], state.drawn_on[key] = value, state.page
     widget(label, key=key, on_change=lambda: session().attempt(key, lambda: change(st.session_state[key])), **options)
     refusal(key)
     return value

@@ -91,7 +91,7 @@ def _fit_sections(data: Dataset, result: FitResult, known: Analysis) -> Iterator
         yield markup.paragraph(summaries.GRANGER_CAVEAT)
     if len(known.fits) > 1:
         held_out = {known.fits[family]: score for family, score in known.held_out.items()}
-        yield "<h2>Other models</h2>" + summaries.frame_html(comparison_table(list(known.fits.values()), held_out))
+        yield "<h2>Other models</h2>" + summaries.comparison_html(comparison_table(list(known.fits.values()), held_out))
 
 
 def _sections(data: Dataset, model: Model, checks: Sequence[StreamCheck], known: Analysis) -> Iterator[str]:

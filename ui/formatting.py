@@ -1,6 +1,7 @@
 """Numbers and names as people read them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 BLANK = "–"
@@ -57,7 +58,19 @@ def counted(count: Any, noun: str) -> str:
 
 def shortened(name: str, length: int = 16) -> str:
     """A name that fits beside an axis. Its end is kept, since numbered names differ there."""
-    return name if len(name) <= length else f"{name[: length - 6]}…{name[-5:]}"
+    tail = min(length // 2, 5)
+    return name if len(name) <= length else f"{name[: length - tail - 1]}…{name[-tail:].strip()}"
+
+
+def short_names(names: Sequence[str], length: int) -> list[str]:
+    """Shortened names that stay distinct: without the words that they share with their look-alikes, or numbered."""
+    short = [shortened(name, length) for name in names]
+    for clash in {each for each in short if short.count(each) > 1}:
+        alike = [k for k, each in enumerate(short) if each == clash]
+        shared = set.intersection(*(set(names[k].split()) for k in alike))
+        for k in alike:
+            short[k] = shortened(" ".join(word for word in names[k].split() if word not in shared), length)
+    return [each if each and short.count(each) == 1 else f"#{k + 1}" for k, each in enumerate(short)]
 
 
 def round_up(value: float) -> float:

@@ -52,6 +52,8 @@ TERMS = {
     "held-out": "The log-likelihood of the window's last fifth, under a fit to the rest. Higher is better.",
     "Granger": "A link is Granger-causal if the source's past helps to predict the target's events.",
     "corrected p": "Holm's correction: below 0.05, the chance of any false link at all is at most 5%.",
+    "p from": "How the p-value was found: from a mixture of χ² laws, by a bootstrap, or as an upper bound where the "
+    "link is far too clear for a bootstrap to resolve.",
     "p-value": "How often a right model gives a departure at least this large. Small values speak against it.",
     "residual": "A gap between events, measured in expected events. Under the right model these are exponential.",
     "rescaled time": "A clock that runs at the speed of the intensity. On it, the right model's events look Poisson.",
@@ -64,6 +66,7 @@ TERMS = {
     "window": "The stretch of time that was observed. Quiet time at its ends is evidence too.",
     "exceedance": "A return beyond a threshold.",
     "backtest": "Forecasts from past moments, fitted on earlier data only, set against what then happened.",
-    "coverage": "How often the outcome fell inside the forecast's interval.",
+    "coverage": "How often the outcome fell inside the forecast's interval. Whole counts widen intervals, so an "
+    "outcome at an edge counts in part, and a right model averages 90%.",
     "CRPS": "The continuous ranked probability score: a forecast's error, in events. Lower is better.",
 }

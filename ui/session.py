@@ -41,7 +41,9 @@ class Session:
     adopting: bool = False  # the fit of `family` is to become the model as soon as it is there
     analysis: Analysis | None = None
     lesson: tuple[str, int] | None = None  # a tour, and the step in it
-    aside: tuple[Dataset | None, Source | None, Family] | None = None  # the user's own data, during a lesson
+    aside: tuple[Dataset | None, Source, Family] | None = None  # the user's file, while other data is in use
+    page: str = ""
+    drawn_on: dict[str, str] = field(default_factory=dict)  # the page on which each control last stood
     destination: str | None = None  # the page to go to
     jobs: Jobs = field(default_factory=Jobs)
 

@@ -13,7 +13,7 @@ from ui.teaching.guide import lesson_banner, try_this
 st.set_page_config(layout="wide", page_icon=STATIC / "icon.svg", initial_sidebar_state=350)
 state, pages = session(), navigation.pages()
 page = st.navigation({name: [pages[key] for key in group] for name, group in navigation.GROUPS.items()}, position="top")
-here = page.url_path or "explore"
+here = state.page = page.url_path or "explore"
 st.set_page_config(page_title=f"{page.title} · Hawkes Explorer")
 
 destination, state.destination = state.destination, None
@@ -25,7 +25,7 @@ write_address()
 sheets = ["text.css", "page.css", "widgets.css"] + ["presenting.css"] * state.settings.get("presenting", False)
 st.html(f"<style>{''.join((STATIC / name).read_text(encoding='utf-8') for name in sheets)}</style>")
 with st.sidebar:
-    sidebar(here)
+    sidebar()
 show.notices(complaints)
 lesson_banner(here)
 with st.container(key=f"page-{here}"), show.part("error"), np.errstate(all="ignore"):

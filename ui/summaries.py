@@ -10,7 +10,7 @@ from engine.theory.stability import regime
 
 from . import markup
 from .charts.clock import Clock
-from .formatting import counted, figure, fixed, p_equals, p_value, radius
+from .formatting import BLANK, counted, figure, fixed, p_equals, p_value, radius
 from .markup import Fact, Stream
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def fit_facts(result: FitResult) -> list[Fact]:
         ),
         Fact("Log-likelihood", fixed(result.log_likelihood, 3), parts if result.family.marked else "of the times"),
         Fact("AIC", fixed(result.aic, 1), counted(result.parameters, "parameter")),
-        Fact("BIC", fixed(result.bic, 1), "converged" if result.converged else "not converged"),
+        Fact("BIC", fixed(result.bic, 1), "lower is better"),
     ]
 
 
@@ -84,6 +84,22 @@ def frame_html(frame: "DataFrame", height: int = 0) -> str:
     return markup.table(titles, shown + rest, words, height)
 
 
+def comparison_html(table: "DataFrame") -> str:
+    """The engine's comparison of fits, with a table for each kind that can be ranked together."""
+    if "Held-out" in table:
+        scores = zip(table["Held-out"], table["Held-out rank"], strict=True)
+        merged = [f"{fixed(score)} ({figure(rank)})" if rank > 0 else BLANK for score, rank in scores]
+        table = table.drop(columns=["Held-out", "Held-out rank"]).assign(**{"Held-out (rank)": merged})
+    if "Explains" not in table:
+        return frame_html(table)
+    marked, plain = (table[table["Explains"] == kind].drop(columns="Explains") for kind in ("times and marks", "times"))
+    parts = [markup.paragraph("", "Fits to the times and the marks"), frame_html(marked)]
+    if len(plain):
+        parts += [markup.paragraph("Their likelihoods do not compare with those above.", "Fits to the times alone.")]
+        parts += [frame_html(plain.drop(columns=["of times", "of marks"]))]
+    return f'<div class="hx-notices">{"".join(parts)}</div>'
+
+
 def overall_verdict(checks: Sequence[StreamCheck]) -> str:
     """In a few words, for all streams."""
     remedies = [{finding.remedy for finding in check.findings} for check in checks]
@@ -97,12 +113,15 @@ def overall_verdict(checks: Sequence[StreamCheck]) -> str:
 
 def verdict_html(number: int, check: StreamCheck, honest_p: float | None = None) -> str:
     """One stream's verdict in plain words."""
-    tests = f"Kolmogorov–Smirnov {p_equals(check.p_value)}" if len(check.gaps) else "No events to test"
-    if honest_p is not None and len(check.gaps):
-        tests += f"; by bootstrap, {p_equals(honest_p)}"
+    tests = [f"Kolmogorov–Smirnov {p_equals(check.p_value)}"] * bool(len(check.gaps))
+    tests += [f"by bootstrap, {p_equals(honest_p)}"] if tests and honest_p is not None else []
+    if check.findings and len(check.correlations):
+        tests.append(f"autocorrelation {p_equals(check.correlation_p_value)}")
+    evidence, name = "; ".join(tests) + "." * bool(tests), Stream(number, f"{check.name}:")
     tone = "warning" if check.findings else "good" if check.headline.startswith("Nothing") else "info"
-    lines = [markup.paragraph(f"{check.headline} {tests}.", Stream(number, f"{check.name}:"))]
+    lines = [markup.paragraph(check.headline if check.findings else f"{check.headline} {evidence}", name)]
     lines += [markup.paragraph(finding.text) for finding in check.findings]
+    lines += [markup.paragraph(evidence, style="hx-evidence")] * bool(check.findings)
     return f'<div class="hx-notice hx-verdict hx-{tone}">{"".join(lines)}</div>'
 
 

@@ -164,3 +164,4 @@ def test_dark_theme_and_presentation_mode(tabs):
     light.main.get_by_text("Present").click()
     expect(sentence).to_be_hidden()
     assert light.settle().plotted("path", looks)[2] > 1.2 * size
+    expect(light.go("Tour").main.get_by_label("Present")).to_be_checked()

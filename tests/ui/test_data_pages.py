@@ -1,6 +1,7 @@
 """Data, Fit, Check and Forecast: what their controls do."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,8 @@ def test_an_ambiguous_date_gets_a_control_and_the_old_data_stays(visit):
 def test_a_bad_file_is_named_on_every_data_page(visit, content):
     given(visit, content)
     for page in ("data", "fit", "check", "forecast"):
-        assert "mine.csv could not be read" in visit.open(page).text and visit.state.data is None
+        assert re.search("mine.csv could not be read|no events from mine.csv", visit.open(page).text)
+        assert visit.state.data is None
 
 
 def test_rows_left_out_are_told_on_every_page_and_listed(visit):
@@ -99,7 +101,7 @@ def test_the_fit_options_change_the_fit_and_other_data_starts_afresh(visit):
     visit.state.data = example("dow-jones")
     visit.open("fit", fit_view="Compare models").set("fit zero", ["Gains → Losses"]).set("fit impact", "Linear")
     assert visit.state.family.zero.tolist() == [[False, True], [False, False]] and "265.885" in visit.text
-    assert "times and marks" in visit.text and "Poisson" in visit.text
+    assert "the times and the marks" in visit.text and "Poisson" in visit.text
     for key, value in (("fit decay", "Given"), ("fit beta", "0.5"), ("fit baseline", "Day of the week")):
         visit.set(key, value)
     assert "decay 0.5, 1 held at zero, linear impact, weekly baseline" in visit.text
@@ -122,6 +124,7 @@ def test_a_lesson_puts_the_users_file_aside_and_gives_it_back(visit):
     visit.press("Is every cluster excitation?")
     assert visit.state.data.example == "coal"
     assert visit.press("Back").press("Close").state.data.events is mine.events
+    assert visit.press("The model's own path").press("Back to your file").state.data.events is mine.events
 
 
 def test_exported_tables_hold_the_engines_numbers():

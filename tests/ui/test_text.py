@@ -9,7 +9,7 @@ import pytest
 
 from page_views import VIEWS
 from ui.charts.clock import Clock
-from ui.formatting import figure, percent, radius
+from ui.formatting import figure, percent, radius, short_names
 from ui.session import preset_scene
 
 
@@ -29,6 +29,11 @@ from ui.session import preset_scene
 )
 def test_numbers(text, expected):
     assert text == expected
+
+
+def test_short_names_keep_what_differs():
+    names = ["Market buy orders", "Market sell orders", "neuron 11", "neuron 12", "A", "aaXaaa", "aaYaaa"]
+    assert short_names(names, 5) == ["buy", "sell", "ne…11", "ne…12", "A", "#6", "#7"]
 
 
 def test_a_date_axis_goes_there_and_back():

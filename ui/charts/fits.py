@@ -12,7 +12,7 @@ from engine.inference.histogram import KernelHistogram
 from engine.inference.result import FitResult
 from engine.values import Floats
 
-from ..formatting import figure, shortened
+from ..formatting import figure, short_names
 from .palette import ACCENT, INK, MUTED, stream_colour
 from .sheet import LOG, Sheet, plain
 from .structure import network
@@ -35,7 +35,8 @@ def estimates_figure(result: FitResult, refits: Bootstrap | None, truth: Model |
     else:
         reach = 1.96 * rows(result.standard_errors["rho"], result.standard_errors["branching"])
         low, high = np.maximum(values - reach, 0), values + reach
-    names = ["ρ"] + [f"{shortened(model.names[k % size], 7)} → {shortened(model.names[k // size], 7)}" for k in links]
+    short = short_names(model.names, 7)
+    names = ["ρ"] + [f"{short[k % size]} → {short[k // size]}" for k in links]
     sheet, lane = Sheet(110 + 26 * len(names)), np.arange(len(names))
     remark = "95% by bootstrap" if refits else "± 1.96 standard errors"
     panel = sheet.cell("ρ and G", {"rangemode": "tozero"}, sheet.lanes(names, 17), remark)

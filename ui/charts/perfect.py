@@ -91,9 +91,9 @@ def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
         [
             f"Proposed: {counted(len(heads), 'cluster')} from the infinite past, tilted to last longer than real ones.",
             f"Of these, {found.reaches.sum():,} have an event after time 0. The others cannot matter, and are dropped.",
-            f"A test undoes the tilt, and keeps {found.kept.sum():,} of the {found.reaches.sum():,} that reach past 0. "
-            f"They bring {counted(carried, 'event')} after time 0. With the clusters that begin after 0, the path is "
-            f"exactly stationary.",
+            f"Long clusters were proposed too often, so a random test thins them. It keeps {found.kept.sum():,} of the "
+            f"{found.reaches.sum():,} that reach past 0. They bring {counted(carried, 'event')} after time 0. With the "
+            f"clusters that begin after 0, the path is exactly stationary.",
         ],
         "Step",
     )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 
-from ..formatting import shortened
+from ..formatting import short_names, shortened
 from .clock import Clock
 from .palette import INK, MUTED, PAPER, rgba
 
@@ -20,6 +20,7 @@ _AXIS = {
     "exponentformat": "power",
     "minexponent": 5,
 }
+_THOUSANDS: dict[str, Any] = {"tickformatstops": [{"dtickrange": [500, None], "value": "~s"}]}  # keeps a y axis narrow
 LOG = {"type": "log", "dtick": 1, "minexponent": 3}
 Row = tuple[float, dict[str, Any]]  # a share of a stack's height, and its y axis
 HIDDEN = {"visible": False, "fixedrange": True}
@@ -180,7 +181,7 @@ class Sheet:
         self.meta["cells"] += 1
         panel = self._panel(self.meta["cells"], self.meta["cells"], clock or Clock())
         self.layout[f"xaxis{panel.x[1:]}"] = _axis(x, anchor=panel.y, showline=True)
-        self.layout[f"yaxis{panel.y[1:]}"] = _axis(y, anchor=panel.x)
+        self.layout[f"yaxis{panel.y[1:]}"] = _axis(y, anchor=panel.x, **_THOUSANDS)
         self.layout["grid"] = {"rows": 1, "columns": self.meta["cells"], "pattern": "independent"}
         if title:
             panel.heading(title, remark)
@@ -201,7 +202,7 @@ class Sheet:
         for panel, (share, axis) in zip(panels, rows, strict=True):
             domain = [max(top - share * unit, 0.0), top]
             self.layout[f"yaxis{panel.y[1:]}"] = _axis(
-                axis, domain=domain, fixedrange=True, nticks=6 if share * unit > 0.3 else 3
+                axis, domain=domain, **_THOUSANDS, fixedrange=True, nticks=6 if share * unit > 0.3 else 3
             )
             top = domain[0] - gap
         span = clock.x([start, end]).tolist()
@@ -219,7 +220,8 @@ class Sheet:
     def lanes(self, names: Sequence[str], length: int = 16) -> dict[str, Any]:
         """A y axis with a named lane for each stream, the first on top."""
         shown = range(0, len(names), len(names) // 13 + 1)
-        longest = max(len(shortened(names[i], length)) for i in shown)
+        names = short_names(names, length)
+        longest = max(len(names[i]) for i in shown)
         self.layout["margin"]["l"] = max(self.layout["margin"]["l"], 14 + 7 * longest)
         ticks = {"tickvals": list(shown), "ticktext": [plain(names[i], length) + " " for i in shown]}
         return ticks | {"range": [len(names) - 0.5, -0.5], "showgrid": False}

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 from engine import Model
 from engine.values import Flags, Floats
 
-from ..formatting import figure
+from ..formatting import figure, short_names
 from .palette import ACCENT, INK, MUTED, PAPER, rgba, stream_colour
 from .sheet import HIDDEN, Panel, Sheet, plain
 
@@ -27,7 +27,7 @@ def link_matrix(
     if size > 6 and not numbered:
         lanes |= {"tickvals": lanes["tickvals"][::2], "ticktext": lanes["ticktext"][::2]}
     across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0, "ticks": ""}
-    if size * max(map(len, names)) > 28 and size > 2:
+    if size * max(map(len, names)) > (60 if roomy else 20) and size > 2:
         across["showticklabels"] = False
     panel = sheet.cell(title, across, lanes | {"title": "to"})
     cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": 0, "zmax": 1, "showscale": False}
@@ -121,7 +121,7 @@ def network(
     nodes: dict[str, Any] = {"marker": marker, "hovertext": [plain(name) for name in names], "hoverinfo": "text"}
     if size < 13:
         nodes |= {
-            "text": [plain(name, 11) for name in names],
+            "text": [plain(name) for name in short_names(names, 11 if size < 5 else 8)],
             "textposition": "middle center" if short else "bottom center",
             "textfont": {"color": rgba(PAPER), "size": 13 if size < 5 else 11}
             if short

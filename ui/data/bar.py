@@ -11,7 +11,7 @@ from .. import show, simulated
 from ..controls import action
 from ..session import session
 from ..summaries import events_in_words
-from .current import current, example, hold_simulation, use, use_file
+from .current import current, example, hold_simulation, take_back, use, use_file
 from .dataset import Dataset
 
 if TYPE_CHECKING:
@@ -35,6 +35,8 @@ def other_sources() -> None:
     """A button for each example, and one to go back to the model's path."""
     for key, each in EXAMPLES.items():
         action(each.title, f"example {key}", partial(lambda key: use(example(key)), key), help=each.description)
+    if session().aside is not None:
+        action("Back to your file", "take back", take_back, icon=":material/undo:")
     if session().data is not None or session().source is not None:
         action("The model's own path", "own path", lambda: use(None), help="It follows the model as you edit it.")
 
@@ -47,7 +49,7 @@ def read_source() -> "Opened | None":
 
     opened = open_source(source)
     if opened.refusal:
-        explain(source, opened.refusal)
+        explain(source, opened.refusal, opened.recipe is not None)
     return opened
 
 

@@ -14,9 +14,18 @@ from .dataset import Analysis, Dataset, Source
 
 
 def use(data: Dataset | None, family: Family | None = None) -> None:
-    """Make this the data set, and start its analysis afresh."""
+    """Make this the data set, and start its analysis afresh. A file that was in use is put aside, not lost."""
     state = session()
+    if state.source is not None:
+        state.aside = state.data, state.source, state.family
     state.data, state.source, state.family, state.adopting = data, None, family or Family(), False
+
+
+def take_back() -> None:
+    """Return to the file that was put aside, as it was set."""
+    state = session()
+    if state.aside is not None:
+        (state.data, state.source, state.family), state.aside = state.aside, None
 
 
 def example(key: str) -> Dataset:
@@ -39,7 +48,7 @@ def hold_simulation(scene: Scene, events: Events, destination: str | None = None
 def use_file(name: str, content: bytes) -> None:
     """Start reading a file. The data set changes once that succeeds."""
     state = session()
-    state.source, state.family, state.adopting = Source(name, content), Family(), False
+    state.source, state.family, state.adopting, state.aside = Source(name, content), Family(), False, None
 
 
 def correct(**changes: object) -> None:

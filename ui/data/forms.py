@@ -274,5 +274,5 @@ def reading_form(source: Source, opened: Opened) -> None:
         preview = table.preview(20)
         rows = [[line, *row] for line, row in zip(preview.index, preview.to_numpy()[:, :40], strict=True)]
         show.table([table.row_word.capitalize(), *table.columns[:40]], rows, range(41), height=4)
-    with st.expander("File format", expanded=opened.result is None, type="compact"):
+    with st.expander("File format", expanded=recipe is None, type="compact"):
         _format_form(source, opened, prices)

@@ -74,10 +74,13 @@ def open_source(source: Source) -> Opened:
     return opened
 
 
-def explain(source: Source, refusal: InputError) -> None:
-    """Say why the file did not open. Where it is ambiguous, offer the choice."""
+def explain(source: Source, refusal: InputError, understood: bool) -> None:
+    """Say why the file gave no events, though its columns may be `understood`. If it is ambiguous, offer the choice."""
     if not isinstance(refusal, AmbiguityError):
-        show.notice(str(refusal), "error", f"{source.name} could not be read.")
+        lead = (
+            f"These settings give no events from {source.name}." if understood else f"{source.name} could not be read."
+        )
+        show.notice(str(refusal), "error", lead)
         return
     show.notice(refusal.cause, "warning", f"{source.name} can be read in more than one way.")
     settle = lambda value: correct(**{refusal.option: value})  # noqa: E731

@@ -14,7 +14,7 @@ from engine.theory.stability import half_life, regime, scaled_to
 
 from ..charts.palette import css_colour
 from ..component import mount
-from ..formatting import figure, radius
+from ..formatting import figure, radius, short_names
 from ..glossary import TERMS
 from ..session import Session, session
 from . import edits
@@ -81,7 +81,7 @@ def _kernel(model: Model, link: edits.Link) -> dict[str, Any]:
     }
 
 
-def matrices(page: str) -> None:
+def matrices() -> None:
     """Draw the editor."""
     state = session()
     model, link = state.model, state.link
@@ -89,6 +89,7 @@ def matrices(page: str) -> None:
     values = {name: array[link] for name, array in arrays.items()}
     data = {
         "names": model.names,
+        "labels": {"to": short_names(model.names, 8), "from": short_names(model.names, max(4, 20 // model.size))},
         "colours": [css_colour(i) for i in range(model.size)],
         "terms": len(model.masses),
         "power": model.power is not None,
@@ -107,6 +108,6 @@ def matrices(page: str) -> None:
         "problem": state.problem,
         "receipt": state.receipt,
         "address": state.address,
-        "page": page,  # a change of page empties the URL, so the script must run again and put the address back
+        "page": state.page,  # a change of page empties the URL, so the script must run again and put the address back
     }
     mount("editor", KEY, json.dumps(data), batch=_receive)

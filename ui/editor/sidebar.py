@@ -64,7 +64,7 @@ _SECTIONS = {
 }
 
 
-def sidebar(page: str) -> None:
+def sidebar() -> None:
     """Draw all of it. A closed section costs nothing."""
     model = session().model
     preset = next((key for key, each in PRESETS.items() if each.model == model), None)
@@ -75,7 +75,7 @@ def sidebar(page: str) -> None:
         menu("Preset", "preset", titles, preset, load_preset, help=tip)
         sizes = {size: str(size) for size in range(1, APP_STREAMS + 1)}
         menu("Streams", "streams", sizes, model.size, _resize, width=76)
-    matrices(page)
+    matrices()
     notes = [f"This model also has {' and '.join(used)}."] if (used := _in_use(model)) else []
     if not link_of(session().scene):
         notes.append(

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine import Events, Model
 from engine.diagnostics.verdict import mark_qq
+from engine.inference.family import Family
 from engine.inference.granger import link_tests
 from engine.inference.histogram import kernel_histogram
 from engine.inference.profiles import decay_profile, marks_test
@@ -24,9 +25,9 @@ from ..charts.paths import path_figure, trace
 from ..controls import action, choose, download, menu, one_trial, pick_stream, requested, some_streams, toolbar
 from ..data.current import analysis
 from ..data.dataset import Dataset
-from ..formatting import counted, figure, p_equals
+from ..formatting import counted, figure, fixed, p_equals
 from ..session import session
-from ..summaries import GRANGER_CAVEAT, frame_html
+from ..summaries import GRANGER_CAVEAT, comparison_html, frame_html
 from ..waiting import work
 from .current import adopt, fitted, refits
 
@@ -65,6 +66,15 @@ def estimates_view(data: Dataset, result: FitResult) -> None:
         )
 
 
+def _titles(fits: list[FitResult]) -> dict[Family, str]:
+    """Labels, told apart where they are the same."""
+    labels = [each.family.label + ", with marks" * each.family.marked for each in fits]
+    return {
+        each.family: f"{label} (BIC {fixed(each.bic, 1)}, no. {k + 1})" if labels.count(label) > 1 else label
+        for k, (each, label) in enumerate(zip(fits, labels, strict=True))
+    }
+
+
 def comparison_view(data: Dataset, result: FitResult) -> None:
     """Every fit of this data so far, and the sensible candidates on request."""
     known, family = analysis(data.events), result.family
@@ -78,15 +88,17 @@ def comparison_view(data: Dataset, result: FitResult) -> None:
                 for each in work("Ranking the candidates", rank, data.events, families):
                     known.held_out[known.add(each.fit).family] = each.held_out
         fits = sorted(known.fits.values(), key=lambda each: (not each.family.marked, each.bic))
-        titles = {each.family: f"{k + 1}. {each.family.label}" for k, each in enumerate(fits)}
-        menu("Show this fit", "shown fit", titles, family, partial(setattr, session(), "family"), width=330)
-        action("Use the best as the model", "adopt best", lambda: adopt(data, fits[0]), help="The lowest BIC.")
+        menu("Show this fit", "shown fit", _titles(fits), family, partial(setattr, session(), "family"), width=330)
+        if known.held_out:
+            action(
+                "Use the best as the model", "adopt best", lambda: adopt(data, fits[0]), help="The first in the table."
+            )
     table = comparison_table(fits, {known.fits[each]: score for each, score in known.held_out.items()})
-    alike = ["Explains"] if "Explains" in table and table["Explains"].nunique() == 1 else []
-    st.html(frame_html(table.drop(columns=alike)))
+    st.html(comparison_html(table))
     show.prose(
-        "Lower BIC is better, and a gap of 10 is decisive. Held-out is the log-likelihood of the window's last fifth "
-        "under a fit to the rest, where higher is better. Fits with and without the marks' density are ranked apart."
+        "Lower BIC is better, and a gap of 10 is decisive. Every fit that you try joins the table."
+        + " Held-out is the log-likelihood of the window's last fifth under a fit to the rest: higher is better."
+        * bool(known.held_out)
     )
     download("Comparison", "comparison.csv", lambda: table_csv(table))
 

@@ -15,7 +15,7 @@ class Chart {
     this.plot = make("div", { role: "img" })
     this.reset = tool("Reset zoom", "Or double-click the chart", () => this.zoomTo({}))
     const formats = ["svg", "png"].map((format) => tool(format.toUpperCase(), "Save this chart", () => this.save(format)))
-    const frame = make("div", { class: "hx-frame" }, this.plot, make("div", { class: "hx-tools" }, this.reset, ...formats))
+    const frame = make("div", { class: "hx-frame" }, this.plot, make("div", { class: "hx-tools" }, ...formats, this.reset))
     this.root = make("div", { class: "hx-chart", "data-drawn": 0 }, frame)
     parent.append(this.root)
     this.watcher = new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw())

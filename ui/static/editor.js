@@ -4,8 +4,10 @@ import { make, widget } from "./dom.js"
 import { Outbox } from "./outbox.js"
 
 const SCOPES = { link: "edit one link", target: "edit a row", all: "edit all" }
-const tidy = (value, digits = 4) => String(Number(value.toPrecision(digits)))
-const shortened = (name, length) => (name.length > length ? `${name.slice(0, length - 3)}…${name.slice(-2).trim()}` : name)
+const tidy = (value, digits = 4) => {
+  const rounded = Number(value.toPrecision(digits))
+  return digits < 5 && rounded && (rounded >= 1e6 || rounded < 1e-3) ? rounded.toExponential().replace("+", "") : String(rounded)
+}
 const roundUp = (value) => [1, 2, 5, 10, 20].map((step) => step * 10 ** Math.floor(Math.log10(value))).find((top) => top >= value)
 
 class Editor {
@@ -136,10 +138,7 @@ class Editor {
 
   matrix(kind, symbol) {
     const { names } = this.data
-    const head = (word, stream) => {
-      const name = shortened(names[stream], word === "to" ? 8 : ([24, 9, 6][names.length - 1] ?? 4))
-      return make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), name)
-    }
+    const head = (word, stream) => make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), this.data.labels[word][stream])
     const cell = (target, source) => {
       const box = this.box(kind, `${symbol} from ${names[source]} to ${names[target]}`, (data) => data[kind][target][source], { target, source })
       return this.follow(make("td", {}, box), (node, data) => {
@@ -153,7 +152,7 @@ class Editor {
 
   baselines() {
     const { names } = this.data
-    const name = (target) => make("td", { class: "hx-name", style: `--stream:${this.data.colours[target]}` }, this.box("name", `Name of stream ${target + 1}`, () => names[target], { target }))
+    const name = (target) => make("td", { class: "hx-name", style: `--stream:${this.data.colours[target]};--letters:${Math.min(names[target].length, 18)}` }, this.box("name", `Name of stream ${target + 1}`, () => names[target], { target }))
     const rate = (target) => make("td", {}, this.box("mu", `μ of ${names[target]}`, (data) => data.mu[target], { target }))
     const streams = [...names.keys()]
     return this.grid([[make("th", {}, make("small", {}, "name")), ...streams.map(name)], [make("th", {}, make("small", {}, "rate")), ...streams.map(rate)]])

@@ -37,7 +37,7 @@ export function fitted({ data, layout: given }, width, scale, family) {
   const layout = structuredClone(given)
   const { cells, cell_width: least } = layout.meta
   const margin = Object.fromEntries(Object.entries(layout.margin).map(([side, pixels]) => [side, pixels * scale]))
-  let height = layout.height * (1 + (scale - 1) / 3)
+  let height = layout.height
   if (cells) {
     const rows = Math.ceil(cells / Math.max(1, Math.min(cells, Math.floor(width / least))))
     const columns = Math.ceil(cells / rows)

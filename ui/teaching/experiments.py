@@ -186,7 +186,8 @@ _MAIN = [
     Experiment(
         "burst", "forecast", "What does a burst say about the time after it?",
         "This forecast starts at the height of the path's largest burst, where the intensity is near three times its "
-        "long-run mean of 2. The expected intensity then sinks back towards 2. Move the slider into a calm.",
+        "long-run mean of 2. The fan starts steep, and flattens as the intensity sinks back towards 2. Move the slider "
+        "into a calm.",
         _one(0.4, 0.4, 0.5, 300), settings={"forecast share": 62.5},
     ),
     Experiment(

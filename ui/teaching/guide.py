@@ -6,7 +6,7 @@ import streamlit as st
 
 from .. import markup
 from ..controls import action
-from ..data.current import example, simulation, use
+from ..data.current import example, simulation, take_back, use
 from ..data.dataset import Dataset
 from ..header import section
 from ..session import session
@@ -25,11 +25,8 @@ def dataset_of(experiment: Experiment) -> Dataset | None:
 
 
 def go_to(tour: str, number: int) -> None:
-    """Set up one step. If it replaces the user's own data, that is put aside until the lesson is closed."""
+    """Set up one step."""
     state, experiment = session(), TOURS[tour][number]
-    own = state.data if state.data and not state.data.example and state.lesson is None else None
-    if own or state.source:
-        state.aside = state.data, state.source, state.family
     state.settings = {
         key: value for key, value in state.settings.items() if key in _KEPT_SETTINGS
     } | experiment.settings
@@ -41,10 +38,8 @@ def go_to(tour: str, number: int) -> None:
 
 
 def _close() -> None:
-    state = session()
-    if state.aside:
-        state.data, state.source, state.family = state.aside
-    state.lesson, state.aside, state.adopting = None, None, False
+    session().lesson, session().adopting = None, False
+    take_back()
 
 
 def lesson_banner(page: str) -> None:
@@ -59,10 +54,11 @@ def lesson_banner(page: str) -> None:
         notice = steps[number].notice if steps[number].page == page else "This step is on another page."
         st.html(f'<div class="hx-lesson">{words}{markup.paragraph(notice, style="hx-notes")}</div>')
         action("Back", "lesson back", partial(go_to, tour, number - 1), disabled=number == 0)
-        if number + 1 < len(steps):
-            action("Next", "lesson next", partial(go_to, tour, number + 1), type="primary")
-        tip = "Ends the lesson, and brings your own data back." if state.aside else None
-        action("Close" if number + 1 < len(steps) else "Finish", "lesson close", _close, type="tertiary", help=tip)
+        last = number + 1 == len(steps)
+        onward = _close if last else partial(go_to, tour, number + 1)
+        action("Finish" if last else "Next", "lesson next", onward, type="primary", width=72)
+        tip = "Ends the lesson, and brings your file back." if state.aside else None
+        action("Close", "lesson close", _close, type="tertiary", help=tip)
 
 
 def try_this(page: str) -> None:
