@@ -30,7 +30,7 @@ def model_to_dict(model: Model) -> dict[str, Any]:
 
 
 def _build(kind: Callable[..., Any], given: Any, required: tuple[str, ...]) -> Any:
-    what = kind.__name__.lower()
+    what = "model" if kind is Model else f'entry "{kind.__name__.lower()}"'
     if not isinstance(given, dict):
         raise InputError(f"The {what} is {brief(given)}, but it must be a JSON object.")
     known = [each.name for each in fields(kind)]  # type: ignore[arg-type]
@@ -38,6 +38,9 @@ def _build(kind: Callable[..., Any], given: Any, required: tuple[str, ...]) -> A
         raise InputError(f"The {what} lacks {', '.join(missing)}.")
     if unknown := [name for name in given if name not in known]:
         raise InputError(f"The {what} has the unknown entry {brief(unknown[0])}. It may have {', '.join(known)}.")
+    for name in ("vector", "repeat"):  # the text "false" would count as true
+        if not isinstance(given.get(name, False), bool):
+            raise InputError(f"{name} is {brief(given[name])}, but it must be true or false, with no quotes.")
     return kind(**given)
 
 
@@ -45,7 +48,7 @@ def model_from_dict(given: Any) -> Model:
     """The inverse of `model_to_dict`."""
     if isinstance(given, dict):
         given = dict(given)
-        for name, kind, required in (("marks", Marks, ()), ("baseline", Baseline, ("edges",))):
+        for name, kind, required in (("marks", Marks, ("law", "impact")), ("baseline", Baseline, ("edges",))):
             if given.get(name) is not None:
                 given[name] = _build(kind, given[name], required)
     return _build(Model, given, ("mu", "alpha", "beta"))
@@ -55,8 +58,13 @@ def parse_json(text: str | bytes, what: str) -> Any:
     """JSON in any Unicode encoding, with or without a byte-order mark."""
     try:
         return json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except UnicodeDecodeError as error:
+        raise InputError(f"The {what} is not Unicode text at byte {error.start:,}. Save it as UTF-8.") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"The {what} is not valid JSON ({error}). It may be damaged, or cut short.") from None
+        raise InputError(
+            f"The {what} is not valid JSON ({error}). It may be empty or cut short, or hold a comment or a comma "
+            "before a closing bracket."
+        ) from None
 
 
 def model_to_json(model: Model) -> str:
@@ -74,7 +82,7 @@ def model_from_json(text: str | bytes) -> Model:
     if not isinstance(given, dict) or given.pop("format", None) != FORMAT:
         raise InputError(f'This is not a model file: it lacks "format": "{FORMAT}".')
     if (version := given.pop("version", None)) != VERSION:
-        raise InputError(
-            f"The model file has version {brief(version)}, and this release reads {VERSION}. Upgrade to open it."
-        )
+        newer = isinstance(version, int) and version > VERSION
+        remedy = "Upgrade to open it." if newer else f'It must say "version": {VERSION}, with no quotes on the number.'
+        raise InputError(f"The model file has version {brief(version)}, and this release reads {VERSION}. {remedy}")
     return model_from_dict(given)

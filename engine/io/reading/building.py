@@ -89,10 +89,7 @@ def build(table: Table, recipe: Recipe) -> Reading:
         )
     streams = stacked or _streams(ledger, recipe, saved)
     if len(streams.names) > limits.FILE_STREAMS:
-        raise InputError(
-            f"That makes {len(streams.names):,} streams, and the limit is {limits.FILE_STREAMS}. "
-            "Choose another stream column or none, filter the rows, or cut a column of numbers into ranges."
-        )
+        raise _too_many_streams(f"{len(streams.names):,}")
     mark_names = tuple(map(table.name, recipe.mark))
     sizes = [ledger.numbers(name) for name in mark_names]
     line = place(raw, ledger.kept, recipe)
@@ -185,6 +182,13 @@ def _trials(ledger: _Ledger, recipe: Recipe) -> Labels | None:
     return labels
 
 
+def _too_many_streams(count: str) -> InputError:
+    return InputError(
+        f"That makes {count} streams, and the limit is {limits.FILE_STREAMS}. "
+        "Choose another stream column or none, filter the rows, or cut a column of numbers into ranges."
+    )
+
+
 def _streams(ledger: _Ledger, recipe: Recipe, saved: Saved | None) -> Labels:
     table = ledger.table
     if recipe.stream is None:
@@ -199,6 +203,10 @@ def _streams(ledger: _Ledger, recipe: Recipe, saved: Saved | None) -> Labels:
         labels = Labels(saved_codes(table, column, saved.names), saved.names)
         ledger.drop(labels.codes < 0, "with a stream that the export does not list", column=column)
         return labels.within(ledger.kept) if recipe.where else labels
+    # Tidying a million names takes many seconds, so a column far past the limit is refused on a sample of its rows.
+    rows, far_past = np.flatnonzero(ledger.kept), 100 * limits.FILE_STREAMS
+    if len(as_text(table[column].take(rows[:: 1 + len(rows) // (10 * far_past)])).unique()) > far_past:
+        raise _too_many_streams(f"over {far_past:,}")
     labels = _labelled(ledger, column, "stream").within(ledger.kept)
     check_code_page(table, labels.names)
     return labels

@@ -82,6 +82,7 @@ def test_small_files_that_unpack_to_a_huge_size(tmp_path):
         ("ROWS", b"[" + b"1," * 99 + b"1]", "100 rows, and the limit is 50"),
         ("COLUMNS", (b"2," * 59 + b"1\n") * 2, "60 columns, and the limit is 50"),
         ("FILE_STREAMS", b"time,stream\n" + b"".join(b"1,s%d\n" % i for i in range(51)), "51 streams"),
+        ("FILE_STREAMS", b"time,stream\n" + b"".join(b"1,s%d\n" % i for i in range(6000)), "over 5,000 streams"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -89,3 +90,9 @@ def test_each_limit_is_named(monkeypatch, limit, source, message):
     monkeypatch.setattr(limits, limit, 50)
     with pytest.raises(InputError, match=message):
         read_events(source)
+
+
+def test_the_limit_on_streams_counts_only_the_rows_that_are_kept(monkeypatch):
+    monkeypatch.setattr(limits, "FILE_STREAMS", 2)
+    text = b"time,stream\n" + b"".join(b"%d,s%d\n" % (i, i) for i in range(1000))
+    assert read_events(text, stream="stream", where={"stream": ["s3", "s7"]}).names == ("s3", "s7")

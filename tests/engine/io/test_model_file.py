@@ -33,6 +33,11 @@ def test_names_and_encodings(encoding):
     assert model_from_json(model_to_json(model).encode(encoding)) == model
 
 
+def test_a_code_page_is_named_as_the_cause():
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        model_from_json(model_to_json(Model(1, 0, 1, ["Zoë"])).encode("cp1252"))
+
+
 def test_version_one_still_opens():
     plain, rich = (model_from_json((FIXTURES / f"model-v1-{name}.json").read_bytes()) for name in ("plain", "rich"))
     assert plain.spectral_radius == pytest.approx(0.881479, abs=5e-7) and plain.names == ("A", "B")
@@ -47,6 +52,9 @@ def test_version_one_still_opens():
         ({"format": "x"}, "not a model file"),
         ({"mu": [1, -2]}, r"mu\[1\]"),
         ({"gamma": 1}, "'gamma'"),
+        ({"version": "1"}, "no quotes on the number"),
+        ({"marks": {"impact": "linear", "shape": 2}}, "lacks law"),
+        ({"baseline": {"edges": [0, 1], "repeat": "false"}}, "true or false"),
     ],
 )
 def test_messages_name_the_cause(change, message):
