@@ -1,12 +1,15 @@
 """Real files, read as they are, against fits from a separate implementation and from stelfi's manual."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import naive
 from engine import Model, fit, log_likelihood, read_events
 from engine.io.examples import load_example
-from engine.io.reading import Filter
+from engine.io.prices import exceedances, propose_prices
+from engine.io.reading import Filter, load_table
 
 INDONESIA = ("quakes_usgs_indonesia_2005_2010.csv", {"unit": "days", "start": "2005-01-01", "end": "2011-01-01"})
 AMAZON = {"time": 0, "stream": 5, "where": [Filter(1, "in", (4, 5))], "start": 34200, "end": 57600}
@@ -87,3 +90,26 @@ def test_the_dow_jones_example():
     assert [*model.mu, model.beta[0, 0]] == pytest.approx([0.0154, 0.0089, 0.0203], abs=5e-5)
     assert 1 / model.marks.scale == pytest.approx([109.0, 121.2], abs=0.05)
     assert result.estimates["slope"] == pytest.approx([18, np.nan], abs=0.5, nan_ok=True)  # gains excite nothing
+
+
+def test_the_three_indices_fit_with_vector_marks(real_data):
+    table = load_table(real_data / "indices_djia_nasdaq_sp500_daily.csv")
+    events = exceedances(table, propose_prices(table)).events
+    constant, result = (fit(events, impact=impact, mark_law="gamma") for impact in ("constant", "quadratic"))
+    marks = result.model.marks
+    assert result.converged and result.model.stable and marks.vector and marks.dimension == 3
+    assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events))
+    assert result.log_likelihood > constant.log_likelihood
+    for nudge in (0.97, 1.03):  # a maximum of the naive sum too
+        changes = [{name: nudge * getattr(marks, name)} for name in ("scale", "shape", "slope", "correlation")]
+        nearby = [replace(result.model, marks=replace(marks, **change)) for change in changes]
+        nearby += [replace(result.model, **{name: nudge * getattr(result.model, name)}) for name in ("mu", "beta")]
+        assert max(naive.log_likelihood(model, events) for model in nearby) < result.log_likelihood
+
+
+def test_fits_of_phuket_are_above_one_only_through_lags_beyond_the_window(real_data):
+    events = events_of("phuket", real_data)
+    for options in ({"kernel": "power-law"}, ETAS):
+        model = fit(events, **options).model
+        beyond = (1 + model.beta.item() * events.exposure) ** (1 - model.power)
+        assert model.spectral_radius * (1 - beyond) < 1 < model.spectral_radius

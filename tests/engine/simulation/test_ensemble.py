@@ -48,7 +48,7 @@ def test_a_dask_cluster_gives_the_same_result():
     events = simulate(naive.CHEN, 100, seed=1)
     result = fit(events)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
+    with LocalCluster(**options, scheduler_kwargs={"dashboard": False}) as cluster, Client(cluster) as client:
         remote = bootstrap(result, 12, seed=3, executor=client.get_executor())
         future = forecast(naive.CHEN, events, 5, 40, seed=3, executor=client.get_executor())
     assert np.array_equal(remote.samples["rho"], bootstrap(result, 12, seed=3).samples["rho"])
