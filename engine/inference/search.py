@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..values import Flags, Floats
+from .descent import descend
 from .problem import Point, Problem, Solution
 
 POWER_RANGE = (1.001, 10.0)
@@ -42,8 +43,6 @@ def children(problem: Problem, solution: Solution) -> Point:
 
 def polish(problem: Problem, start: Solution, held: Flags | None = None) -> Solution:
     """Climb to the nearest peak, with the entries of `point.vector` in `held` left as they are."""
-    from scipy.optimize import minimize
-
     origin = start.point.vector
     low, high = limits(problem, start.point)
     moving = (low < high) if held is None else (low < high) & ~held
@@ -55,7 +54,7 @@ def polish(problem: Problem, start: Solution, held: Flags | None = None) -> Solu
     best: Solution | None = None
     steepness = np.inf
 
-    def descend(x: Floats) -> tuple[float, Floats]:
+    def objective(x: Floats) -> tuple[float, Floats]:
         nonlocal latest, best, steepness
         vector = origin.copy()
         vector[moving] += x / scale
@@ -65,8 +64,7 @@ def polish(problem: Problem, start: Solution, held: Flags | None = None) -> Solu
             best, steepness = latest, np.abs(np.clip(x + slope, *bounds.T) - x).max()
         return -latest.gain, -slope
 
-    options = {"gtol": np.sqrt(_FLAT) / 3, "ftol": 1e-14, "maxiter": 300, "maxcor": 30, "maxls": 12}
-    minimize(descend, np.zeros(len(scale)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    descend(objective, bounds[:, 0], bounds[:, 1], np.sqrt(_FLAT) / 3)
     assert best is not None
     return replace(best, converged=best.converged and bool(steepness < 0.03))
 
