@@ -49,26 +49,29 @@ class Jobs:
     def __init__(self) -> None:
         self._jobs: dict[tuple[str, Hashable], Job] = {}  # the most recently wanted last
         self._turns: dict[str, threading.Lock] = {}
+        self._lock = threading.RLock()  # a run of the page may overlap the one that it interrupts
 
     def __len__(self) -> int:
         return len(self._jobs)
 
     def get(self, kind: str, key: Hashable, work: Work) -> Job:
         """The job with this key, started if need be."""
-        job = self._jobs.pop((kind, key), None)
-        for other in [each for each in self._jobs if each[0] == kind]:
-            if self._jobs[other].cancelled or not self._jobs[other].done.is_set():
-                self._jobs.pop(other).cancelled = True
-        if job is None:
-            job, turn = Job(), self._turns.setdefault(kind, threading.Lock())
-            threading.Thread(target=_run, args=(job, key, work, turn, weakref.ref(self)), daemon=True).start()
-        self._jobs[kind, key] = job
-        self._trim()
+        with self._lock:
+            job = self._jobs.pop((kind, key), None)
+            self.stop(kind)
+            if job is None:
+                job, turn = Job(), self._turns.setdefault(kind, threading.Lock())
+                threading.Thread(target=_run, args=(job, key, work, turn, weakref.ref(self)), daemon=True).start()
+            self._jobs[kind, key] = job
+            self._trim()
         return job
 
-    def forget(self, kind: str, key: Hashable) -> None:
-        """Let a cancelled job start again."""
-        self._jobs.pop((kind, key), None)
+    def stop(self, kind: str | None = None) -> None:
+        """Cancel and forget what is unfinished, of one kind or of all."""
+        with self._lock:
+            for name, job in list(self._jobs.items()):
+                if kind in (None, name[0]) and (job.cancelled or not job.done.is_set()):
+                    self._jobs.pop(name).cancelled = True
 
     def _trim(self) -> None:
         kinds, count, size = set(), 0, 0

@@ -1,5 +1,6 @@
 """What the server does besides running pages: it serves the app's own scripts, and hides tracebacks."""
 
+from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
@@ -26,6 +27,13 @@ async def _script(request: Request) -> Response:
 
 
 ROUTES = [Route("/{base:path}hawkes-scripts/{stamp}/{name}", _script)]
+
+
+@cache
+def style(presenting: bool) -> str:
+    """The pages' style element."""
+    sheets = ["text.css", "page.css", "widgets.css"] + ["presenting.css"] * presenting
+    return f"<style>{''.join((STATIC / name).read_text(encoding='utf-8') for name in sheets)}</style>"
 
 
 def apologise(error: Exception) -> bool:

@@ -6,7 +6,7 @@ import streamlit as st
 from ui import navigation, show, warmup
 from ui.address import read_address, write_address
 from ui.editor.sidebar import sidebar
-from ui.server import STATIC
+from ui.server import STATIC, style
 from ui.session import session
 from ui.teaching.guide import lesson_banner, try_this
 
@@ -22,8 +22,7 @@ if destination not in (None, here):
 complaints = read_address()
 write_address()
 
-sheets = ["text.css", "page.css", "widgets.css"] + ["presenting.css"] * state.settings.get("presenting", False)
-st.html(f"<style>{''.join((STATIC / name).read_text(encoding='utf-8') for name in sheets)}</style>")
+st.html(style(state.settings.get("presenting", False)))
 with st.sidebar:
     sidebar()
 show.notices(complaints)
@@ -31,5 +30,5 @@ lesson_banner(here)
 with st.container(key=f"page-{here}"), show.part("error"), np.errstate(all="ignore"):
     page.run()
 try_this(here)
-st.html(f'<i class="hx-nothing hx-receipt" data-id="{state.receipt}"></i>')  # the editor sends no more until this
+st.html(f'<i class="hx-receipt" data-id="{state.receipt}"></i>')  # the editor sends no more until this
 warmup.warm_the_rest()

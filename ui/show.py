@@ -33,8 +33,10 @@ def notice(words: str, tone: str = "info", lead: str | Stream = "") -> None:
 
 def notices(messages: Iterable[str], tone: str = "warning") -> None:
     """Any number of messages as one element, so that what follows keeps its place."""
-    boxes = "".join(markup.notice(message, tone) for message in messages)
-    st.html(f'<div class="hx-notices">{boxes}</div>' if boxes else '<i class="hx-nothing"></i>')
+    if boxes := "".join(markup.notice(message, tone) for message in messages):
+        st.html(f'<div class="hx-notices">{boxes}</div>')
+    else:
+        st.empty()
 
 
 def facts(*items: Fact) -> None:

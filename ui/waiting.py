@@ -35,12 +35,14 @@ def work(label: str, function: Callable[..., T], *arguments: Any, **options: Any
     if job.cancelled:
         with place.container(horizontal=True, vertical_alignment="center"):
             show.text(f"{label}: cancelled.")
-            st.button("Start again", key=f"again {label}", on_click=jobs.forget, args=(label, key))
+            st.button("Start again", key=f"again {label}", on_click=jobs.stop, args=(label,))
         raise show.Halt
     if not job.done.wait(_PATIENCE):
         with place.container(horizontal=True, vertical_alignment="center"):
             _watch(job, label, _reports(function))
         place.empty()
+    if job.cancelled:  # by a newer run of the page
+        raise show.Halt
     if job.error:
         raise job.error
     return job.result

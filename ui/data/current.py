@@ -78,6 +78,7 @@ def analysis(events: Events) -> Analysis:
     """What is known about these events. Nothing carries over from other events."""
     state = session()
     if state.analysis is None or state.analysis.events is not events:
+        state.jobs.stop()  # a bootstrap of the old events, say
         state.analysis = Analysis(events)
     return state.analysis
 

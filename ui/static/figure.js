@@ -1,17 +1,14 @@
 // From the JSON of charts/wire.py to what plotly draws: unpacked, in the theme's colours, and fitted to the width.
 
-const TYPES = { f8: Float64Array, f4: Float32Array, i4: Int32Array, i2: Int16Array, i1: Int8Array, u4: Uint32Array, u2: Uint16Array, u1: Uint8Array }
 const FONT = 13
 
 export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false, showAxisRangeEntryBoxes: false }
 
-function unpacked({ dtype, bdata, shape }) {
-  const text = atob(bdata)
+function unpacked(base64) {
+  const text = atob(base64)
   const bytes = new Uint8Array(text.length)
   for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k)
-  const flat = new TYPES[dtype](bytes.buffer)
-  const [rows, columns] = String(shape ?? "").split(",").map(Number)
-  return columns ? Array.from({ length: rows }, (_, row) => flat.subarray(row * columns, (row + 1) * columns)) : flat
+  return new Float64Array(bytes.buffer)
 }
 
 /** A copy with arrays unpacked, and with colours exchanged as `swaps` says. */
@@ -19,7 +16,7 @@ export function themed(value, swaps, isColour = false) {
   if (typeof value === "string") return isColour ? value.replace(/(?<=\()\d+,\d+,\d+/, (rgb) => swaps[rgb] ?? rgb) : value
   if (value === null || typeof value !== "object") return value
   if (Array.isArray(value)) return value.map((each) => themed(each, swaps, isColour))
-  if ("bdata" in value) return unpacked(value)
+  if ("packed" in value) return unpacked(value.packed)
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, themed(each, swaps, /color/.test(key))]))
 }
 
