@@ -202,10 +202,12 @@ class Marks(Value):
 
     def normal_scores(self, x: Floats) -> Floats:
         """Φ⁻¹(F(x)) of vector marks: jointly normal under the copula."""
-        from scipy.special import gammainc, ndtri
+        from scipy.special import gammainc, gammaincc, ndtri
 
-        below, above = gammainc(self.shape, x / self.scale), self.survival(x)
-        return np.where(below < above, 1, -1) * ndtri(np.maximum(np.minimum(below, above), 1e-300))
+        shape, y = np.broadcast_arrays(self.shape, x / self.scale)
+        low, tail = y < shape, np.empty(y.shape)  # the tail on the mark's side of the mean keeps its precision
+        tail[low], tail[~low] = gammainc(shape[low], y[low]), gammaincc(shape[~low], y[~low])
+        return np.where(low, 1, -1) * ndtri(np.maximum(tail, 1e-300))
 
     def log_density(self, x: Floats, streams: Ints) -> float:
         """The marks' part of the log-likelihood."""

@@ -16,7 +16,7 @@ from ..powerlaw import Mixture, mixture
 from ..recursion import NO_WEIGHTS
 from ..simulation.ensemble import cores
 from ..terms import Index, Terms
-from ..values import Flags, Floats, seal
+from ..values import Flags, Floats, Ints, seal
 from .family import Family
 from .mark_fit import Impact, fit_law
 from .newton import Optimum, Regression, maximise
@@ -85,6 +85,17 @@ def _cells(groups: int, each: int, *rate_shape: int) -> tuple[Index, ...]:
     rate_of = np.broadcast_to(np.arange(np.prod(rates)).reshape(rates), grid).ravel()
     cells = np.arange(groups * each + 1)
     return tuple(part.astype(np.uintp) for part in (rate_of, cells[:-1] // each, cells[::each]))
+
+
+@lru_cache(maxsize=16)
+def _unit_terms(size: int, rows: int, columns: int, low: int, high: int) -> tuple[Ints, Terms]:
+    """Which of a row's decays the features from `low` up to `high` use, and their terms with the rates left open."""
+    layer, source = np.divmod(np.arange(low, high), size)
+    used, rate = np.unique(layer * columns + source % columns, return_inverse=True)
+    rate_of = (len(used) * np.arange(rows)[:, None] + rate).ravel().astype(np.uintp)
+    cells = np.arange(len(rate_of) + 1, dtype=np.uintp)
+    jump = np.equal.outer(np.arange(size), np.tile(source, rows)).astype(float)
+    return used, Terms(np.empty(0), rate_of, cells[:-1], cells, jump, cells)
 
 
 def sample_of(events: Events) -> Sample:
@@ -168,7 +179,7 @@ class Problem:
         problem = Regression(self._work.design, self.bounds, area, self.pieces)
         information, done = np.zeros((self.size, width, width)), np.ones(self.size, bool)
         out = Optimum(start.copy(), self.constant_rate.copy(), information, done, self._work.inverse)
-        if len(self.targets) > 1 and cores() > 1 and self._work.design.size * width > _THREADS_PAY_FROM:
+        if self._work.design.size * width > _THREADS_PAY_FROM and len(self.targets) > 1 and cores() > 1:
             with ThreadPoolExecutor(cores()) as pool:
                 list(pool.map(lambda one: maximise(problem, out, one, tolerance), self.targets.reshape(-1, 1)))
         else:
@@ -211,8 +222,9 @@ class Problem:
         old, layers = self._work.point, len(point.log_beta)
         if old is None or len(old.log_beta) != layers or self.family.power_law or (old.impact != point.impact).any():
             return slice(0, layers * self.size)
-        moved = np.flatnonzero((old.log_beta != point.log_beta).any(axis=1) | np.zeros(self.size, bool))
-        return slice(moved[0], moved[-1] + 1) if len(moved) else slice(0, 0)
+        moved = (old.log_beta != point.log_beta).any(axis=1)  # (K, M or 1)
+        at, each = moved.ravel().nonzero()[0].tolist(), self.size // moved.shape[1]
+        return slice(at[0] * each, (at[-1] + 1) * each) if at else slice(0, 0)
 
     def _feature_terms(self, point: Point, features: slice) -> Terms:
         """Terms whose "targets" are those features, with a jump of one; repeated for each stream if they differ."""
@@ -221,13 +233,11 @@ class Problem:
             rates, weights, *_ = self._mixture(point)
             rate_of, target_of, first = _cells(size, len(rates), size, 1, len(rates), len(rates))
             return Terms(rates, rate_of, target_of, first, np.kron(np.eye(size), weights.T).astype(float), first)
-        layer, source = np.divmod(np.arange(layers * size)[features], size)
-        logs = point.log_beta[layer, :, source % columns].T  # (M or 1, features); each entry is a cell
-        logs = logs[:1] if (logs == logs[0]).all() else logs
-        distinct, rate = np.unique(logs, return_inverse=True)
-        cells = np.arange(logs.size + 1, dtype=np.uintp)
-        jump = np.equal.outer(np.arange(size), np.concatenate([source] * len(logs))).astype(float)
-        return Terms(np.exp(distinct), rate.ravel().astype(np.uintp), cells[:-1], cells, jump, cells)
+        used, unit = _unit_terms(size, 1, columns, features.start, features.stop)
+        logs = point.log_beta.transpose(1, 0, 2).reshape(-1, layers * columns)[:, used]
+        if len(logs) == 1 or (logs == logs[0]).all():
+            return unit._replace(rates=np.exp(logs[0]))
+        return _unit_terms(size, size, columns, features.start, features.stop)[1]._replace(rates=np.exp(logs.ravel()))
 
     def jumps(self, solution: Solution) -> Floats:
         """(K, M, M), α for unscaled weights."""

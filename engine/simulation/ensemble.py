@@ -63,8 +63,10 @@ def ensemble(
         while done < paths:
             # A given executor may have any number of workers, so it gets a deep queue.
             depth = 256 if executor else cores() if each > _THREADS_PAY_FROM else 1
+            # Workers side by side must end at about the same time, and a few quick paths prove little about the rest.
+            most = paths // 32 if depth > 1 else done
             while sent < paths and len(running) < depth:
-                size = max(1, min(int(_BATCH_SECONDS / each), paths // 32))
+                size = max(1, min(int(_BATCH_SECONDS / each), most))
                 running[pool.submit(_batch, task, seeds[sent : sent + size])] = sent
                 sent += size
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
