@@ -17,7 +17,7 @@ from engine.values import Floats
 
 DATA_SETS, HORIZON = 400, 2000.0
 TRUTH = Model([0.5, 0.5], [[0.8, 0.0], [0.6, 0.5]], 2.0)  # stream 2 does not excite stream 1
-PARAMETERS = {
+PARAMETERS: dict[str, tuple[str, int | tuple[int, ...]]] = {
     "μ₁": ("mu", 0),
     "μ₂": ("mu", 1),
     "α₁₁": ("alpha", (0, 0)),

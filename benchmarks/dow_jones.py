@@ -16,7 +16,7 @@ from engine.io.examples import load_example
 from engine.presets import PRESETS
 
 # A label, where the quantity is kept, and the paper's 95% interval if it gives one.
-ROWS = [
+ROWS: list[tuple[str, str, int | tuple[int, ...], tuple[float, float] | None]] = [
     ("Baseline of losses, η₁", "mu", 0, (0.012, 0.032)),
     ("Baseline of gains, η₂", "mu", 1, (0.005, 0.022)),
     ("Losses → losses, ϑ₁₁", "branching", (0, 0), (0.42, 0.82)),

@@ -40,7 +40,7 @@ FIVE_MEANS = (0.5640, 0.5534, 0.6163, 0.6860, 0.9346)
 
 def digits(name: str, ours: ArrayLike, printed: ArrayLike) -> list[str]:
     """A complaint unless the numbers are equal to four decimals."""
-    return [] if np.allclose(ours, printed, rtol=0, atol=5e-5) else [f"{name}: {ours} is printed as {printed}"]
+    return [] if np.allclose(ours, printed, rtol=0, atol=5e-5) else [f"{name}: {ours!s} is printed as {printed!s}"]
 
 
 def within_error(name: str, samples: Floats, expected: ArrayLike) -> list[str]:
@@ -63,9 +63,9 @@ def _heading(title: str, *columns: str) -> None:
     print("|---" * len(columns) + "|")
 
 
-def _exact_path(model: Model, seed: int) -> list[ArrayLike]:
+def _exact_path(model: Model, seed: int) -> Floats:
     path = simulate(model, TIMES[-1], seed, "exact")
-    return [intensity(model, path, TIMES)[:, 0], np.searchsorted(path.times, TIMES, side="right")]
+    return np.array([intensity(model, path, TIMES)[:, 0], np.searchsorted(path.times, TIMES, side="right")])
 
 
 def dassios_zhao(pool: Executor) -> list[str]:
