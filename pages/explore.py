@@ -48,7 +48,7 @@ with numbers:
     st.html(
         markup.facts([rho_fact(model), *share])
         + markup.table(
-            ["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=3 if model.size < 5 else 4
+            ["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=3 if model.size < 4 else 5
         )
         + markup.paragraph(
             f"The rate nears the mean only over a {'vast' if model.power else 'long'} horizon.", style="hx-prose"

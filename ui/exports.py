@@ -33,7 +33,7 @@ _PAGE = """<!doctype html>
 <meta name="hawkes-explorer-report" content="{version}">
 <title>{title}</title>
 <style>{styles}
-body {{ max-width: 64rem; margin: 2rem auto; padding: 0 1rem; font: 15px system-ui, sans-serif; color: #1f2430; }}
+body {{ max-width: 74rem; margin: 2rem auto; padding: 0 1rem; font: 15px system-ui, sans-serif; color: #1f2430; }}
 main > * {{ margin-block: 0.7rem !important; }} h2 {{ padding-top: 1.2rem; }} pre {{ white-space: pre-wrap; }}
 </style></head>
 <body><main><h1>{title}</h1>{body}</main>

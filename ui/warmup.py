@@ -42,7 +42,7 @@ def warm_the_rest() -> None:
 
 def compile_everything() -> None:
     """Call every kernel once, in the order in which people tend to need them."""
-    from engine import fit, residuals, simulate
+    from engine import fit, log_likelihood, residuals, simulate
     from engine.outline import outline
     from engine.presets import PRESETS
     from engine.simulation.methods import METHODS
@@ -51,7 +51,9 @@ def compile_everything() -> None:
     events = simulate(model, 50, 1, "embedding")
     outline(model, events, 0, 50)
     residuals(model, events)
+    log_likelihood(model, events)
     fit(events)
+    simulate(PRESETS["order-book"].model, 50, 1)  # a shared decay has its own sampler
     for method in METHODS:
         simulate(model, 50, 1, method)
 

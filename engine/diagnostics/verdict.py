@@ -45,7 +45,8 @@ class StreamCheck:
     def headline(self) -> str:
         """The verdict in a few words."""
         if self.findings:
-            return "The model does not suit this stream."
+            only_ties = all(finding.remedy == "ties" for finding in self.findings)
+            return "Ties spoil the test." if only_ties else "The model does not suit this stream."
         return "Too few events to judge." if len(self.gaps) < FEWEST else "Nothing departs from the model."
 
 

@@ -72,6 +72,8 @@ def backtest(
     count = int(min(whole(moments, "moments", 1, 10_000), (events.end - first) / horizon))
     if count < 1:
         raise InputError(f"The horizon {horizon:g} is longer than the last two thirds of the data. Shorten it.")
+    if not len(events.window(events.start, first if count > 1 else events.end - horizon)):
+        raise InputError("No event comes before the first forecast, so there is nothing to fit it to. Use more data.")
     starts, rng = np.linspace(events.end - horizon, first, count)[::-1], np.random.default_rng(int(key_of(seed)))
     rows, truncated = [], 0
     for k, start in enumerate(starts):

@@ -115,7 +115,7 @@ def test_zooming_into_a_million_events_shows_each_and_survives_an_edit(tab):
     inside = events.times[(events.times >= start) & (events.times <= end)]
     ticks = tab.plotted("path", "plot.data.filter((each) => each.yaxis === 'y2').flatMap((each) => [...each.x])")
     assert len(events) > 1e6 and len(inside) > 50
-    assert sorted({tick for tick in ticks if tick == tick}) == inside.tolist()
+    assert sorted(set(ticks) - {start, end}) == inside.tolist()
 
     tab.type("μ of A", "0.11")
     assert tab.plotted("path", "[plot.sameElement, ...plot.layout.xaxis.range]") == [True, start, end]

@@ -34,7 +34,7 @@ def test_a_long_path_is_reduced_without_losing_its_peak_or_its_count():
     curve, counts = named(figure, events.names[0])
     late = events.times >= 5000
     peak = (intensity(CHEN, events, events.times[late])[:, 0] + CHEN.alpha[0, events.streams[late]]).max()
-    assert max(len(each.x) for each in figure.data) <= 3 * PIXELS + 3
+    assert max(len(each.x) for each in figure.data) <= 2 * PIXELS + 2
     assert (curve.y.max(), counts.y[-1]) == (pytest.approx(peak), events.counts[0])
 
 

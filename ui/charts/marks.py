@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 
 from engine import Events, Marks, Model, simulate
 from engine.diagnostics.gaps import QQ
+from engine.values import Floats
 
 from .checks import qq_cell
 from .palette import ACCENT, INK, MUTED, stream_colour
@@ -23,6 +24,13 @@ def entry_names(marks: Marks, events: Events) -> Sequence[str]:
     )
 
 
+def _bins(excess: Floats, largest: float) -> Floats:
+    """About 30. Where the marks are rounded, each is a whole number of steps wide, or the bars would be uneven."""
+    step = np.diff(np.unique(excess[:10_000])).min(initial=largest)
+    width = step * np.ceil(largest / 30 / step) if largest / 1000 < step < largest / 5 else largest / 30
+    return width * np.arange(largest // width + 3)
+
+
 def marks_figure(model: Model, events: Events, plots: Sequence[QQ], entries: Sequence[int]) -> Figure:
     """For each entry: the histogram with the law's density and the impact, and a QQ plot."""
     marks = model.marks
@@ -33,7 +41,8 @@ def marks_figure(model: Model, events: Events, plots: Sequence[QQ], entries: Seq
         name, colour = plain(entry_names(marks, events)[k], 24), MUTED if marks.vector else stream_colour(k)
         own = excess[:, k] if marks.vector else excess[events.streams == k, 0]
         largest = own.max(initial=0) or float(marks.scale[k])
-        counts, edges = np.histogram(own, 30, (0, largest))
+        edges = _bins(own, largest)
+        counts = np.histogram(own + 1e-6 * edges[1], edges)[0]
         x = np.linspace(edges[1] / 4, largest, 80)
         sizes = np.tile(excess.mean(axis=0), (len(x), 1))  # the other components stay at their means
         sizes[:, k * marks.vector] = x

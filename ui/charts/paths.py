@@ -16,6 +16,7 @@ from .palette import INK, MUTED, stream_colour
 from .sheet import Panel, Row, Sheet, plain
 
 PIXELS = 900
+_FOOT = 0.38  # where the ticks of a lane stand; lanes are counted downwards
 
 
 @dataclass(frozen=True)
@@ -53,22 +54,21 @@ def by_pixel(times: Floats, streams: Ints, size: int, start: float, end: float) 
     return edges, np.bincount(cells, minlength=len(each) * size).reshape(-1, size)
 
 
-def barcode(panel: Panel, times: Floats, lane: float, start: float, end: float, colour: str, **style: Any) -> None:
-    """A tick for each of the rising times. Where they outnumber the pixels, a tick's height shows how many it holds."""
-    times, half = times[within(times, start, end)], style.pop("half", 0.38)
+def barcode(
+    panel: Panel, times: Floats, lane: int, start: float, end: float, colour: str, tall: float = 0.72, **style: Any
+) -> None:
+    """A tick for each of the rising times. Where they outnumber the pixels, the height shows how many each holds."""
+    times = times[within(times, start, end)]
     if len(times) > 1.5 * PIXELS:
         edges = np.linspace(start, end, PIXELS + 1)
-        _density(panel, edges, np.diff(np.searchsorted(times, edges)), lane, half, colour, **style)
+        _density(panel, edges, np.diff(np.searchsorted(times, edges)), lane, colour, tall, style.get("opacity", 1.0))
     else:
-        panel.segments(times, lane - half, times, lane + half, colour, **style)
+        panel.comb(times, lane + _FOOT, lane + _FOOT - tall, (start, end), colour, **style)
 
 
-def _density(panel: Panel, edges: Floats, counts: Ints, lane: float, half: float, colour: str, **style: Any) -> None:
-    used = counts > 0
-    middles, halves = ((edges[1:] + edges[:-1]) / 2)[used], half * np.sqrt(counts[used] / counts.max(initial=1))
-    halves = np.maximum(halves, half / 6)
-    style["width"] = PIXELS / len(counts) + 0.2
-    panel.segments(middles, lane - halves, middles, lane + halves, colour, **style)
+def _density(panel: Panel, edges: Floats, counts: Ints, lane: int, colour: str, tall: float, opacity: float) -> None:
+    heights = np.maximum(np.sqrt(counts / counts.max(initial=1)), (counts > 0) / 5) * tall
+    panel.area(np.repeat(edges, 2), lane + _FOOT - np.pad(np.repeat(heights, 2), 1), colour, opacity=opacity)
 
 
 def raster(panel: Panel, events: Events, start: float, end: float, counting: Panel | None = None, **style: Any) -> bool:
@@ -81,11 +81,11 @@ def raster(panel: Panel, events: Events, start: float, end: float, counting: Pan
         edges, counts = by_pixel(times, streams, size, start, end)
     for i, name in enumerate(events.names):
         if crowded:
-            _density(panel, edges, counts[:, i], i, 0.42, stream_colour(i), **style)
+            _density(panel, edges, counts[:, i], i, stream_colour(i), 0.85, style.get("opacity", 1.0))
             at, totals = edges, np.concatenate([[0], counts[:, i].cumsum()])
         else:
             own = times[streams == i]
-            panel.segments(own, i - 0.38, own, i + 0.38, stream_colour(i), **style)
+            barcode(panel, own, i, start, end, stream_colour(i), **style)
             at, totals = np.concatenate([[start], own, [end]]), np.minimum(np.arange(len(own) + 2), len(own))
         if counting:
             counting.line(at, before[i] + totals, stream_colour(i), plain(name), 1.6, shape="hv", legend=False)
@@ -103,14 +103,21 @@ def stems(panel: Panel, events: Events, start: float, end: float, floor: float) 
         if len(times) > PIXELS:
             firsts = np.unique(np.searchsorted(times, np.linspace(start, times[-1], PIXELS)))
             times, sizes = times[firsts], np.maximum.reduceat(sizes, firsts)
-        panel.segments(times, floor, times, sizes, stream_colour(i), opacity=0.85)
+        panel.comb(times, floor, sizes, (start, end), stream_colour(i), opacity=0.85)
 
 
-def intensities(panel: Panel, path: Trace, **more: Any) -> None:
-    """A line for each stream."""
-    width = 1.7 if len(path.times) * path.model.size < 2500 else 1.1
+def intensities(panel: Panel, path: Trace) -> None:
+    """A line for each stream. Where each pixel holds many events, its peaks as a line over a band down to its lows."""
+    rows, size = within(path.events.times, path.start, path.end), path.model.size
+    times, highs, lows = path.times, path.levels, None
+    if rows.stop - rows.start > 20 * pixels_for(size):
+        times, firsts = np.unique(times, return_index=True)
+        highs, lows = np.maximum.reduceat(path.levels, firsts), np.minimum.reduceat(path.levels, firsts)
+    width = 1.7 if lows is None and len(times) * size < 2500 else 1.0
     for i, name in enumerate(path.events.names):
-        panel.line(path.times, path.levels[:, i], stream_colour(i), plain(name), width, legend=False, **more)
+        if lows is not None:
+            panel.band(times, lows[:, i], highs[:, i], stream_colour(i), opacity=0.4 / size)
+        panel.line(times, highs[:, i], stream_colour(i), plain(name), width, legend=False)
 
 
 def lane_share(streams: int) -> float:
@@ -131,8 +138,8 @@ def _compare(
 ) -> None:
     for i in range(path.model.size):
         top.band(ghost.times, 0, ghost.levels[:, i], MUTED, opacity=0.22)
-        barcode(lanes, lost[i], i, path.start, path.end, INK, half=0.14, opacity=0.7)
-        barcode(lanes, added[i], i, path.start, path.end, stream_colour(i), half=0.48, width=2.0)
+        barcode(lanes, lost[i], i, path.start, path.end, INK, 0.3, opacity=0.6)
+        barcode(lanes, added[i], i, path.start, path.end, stream_colour(i), 0.88, width=1.8)
 
 
 def path_figure(

@@ -76,17 +76,27 @@ class Panel:
         if name and dash == "solid":
             last, self._last = self._last, np.asarray(y, dtype=float)
             dash = "7px,7px" if last.shape == self._last.shape and np.allclose(last, self._last, 1e-3, 0) else dash
-        line = {"color": rgba(colour, opacity), "width": width, "dash": dash, "shape": shape}
+        line = {"color": rgba(colour, opacity), "width": width, "dash": dash, "shape": shape, "simplify": False}
         self.trace(x, y, name, mode="lines", line=line, **more)
 
     def segments(self, x0: Any, y0: Any, x1: Any, y1: Any, colour: str, name: str = "", **more: Any) -> None:
-        """Many straight pieces as one trace, which draws far quicker than as many markers."""
+        """Many straight pieces as one trace."""
         x0, y0, x1, y1, gap = np.broadcast_arrays(np.atleast_1d(x0), y0, x1, y1, np.nan)
         if more.get("steps") is not None:
             more["steps"] = np.repeat(np.broadcast_to(more["steps"], gap.shape), 3)
         x, y = (np.column_stack([start, end, gap]).ravel() for start, end in ((x0, x1), (y0, y1)))
         more.setdefault("hoverinfo", "skip")
         self.line(x, y, colour, name, more.pop("width", 1.2), **more)
+
+    def comb(self, x: Any, base: float, tips: Any, span: tuple[float, float], colour: str, **more: Any) -> None:
+        """Ticks that stand on a line across `span`. As one unbroken curve, they draw far quicker than segments."""
+        heights = np.full((len(x), 3), float(base))
+        heights[:, 1] = tips
+        across, up = (
+            np.concatenate([span[:1], np.repeat(x, 3), span[1:]]),
+            np.concatenate([[base], heights.ravel(), [base]]),
+        )
+        self.line(across, up, colour, "", more.pop("width", 1.1), hoverinfo="skip", **more)
 
     def dots(
         self,

@@ -75,3 +75,8 @@ def test_the_backtest_beats_poisson_and_never_sees_the_future():
     cut = events.times < found.moments[1]
     changed = backtest(replace(events, times=events.times[cut], streams=events.streams[cut]), 3, None, 30, 100, seed=1)
     assert np.array_equal(changed.high[:2], found.high[:2]) and changed.observed[2:].sum() == 0
+
+
+def test_a_backtest_needs_events_before_its_first_forecast():
+    with pytest.raises(InputError, match="before the first forecast"):
+        backtest(Events.from_streams([[9.0]], end=10), 1.0)
