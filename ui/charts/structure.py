@@ -27,8 +27,8 @@ def link_matrix(
     if size > 6 and not numbered:
         lanes |= {"tickvals": lanes["tickvals"][::2], "ticktext": lanes["ticktext"][::2]}
     across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0, "ticks": ""}
-    short = short_names(names, max(3, (60 if roomy else 20) // len(across["tickvals"])))
-    across["ticktext"] = [plain(short[i]) for i in across["tickvals"]]
+    short = short_names(names, max(3, (60 if roomy else 20) // len(lanes["tickvals"])))
+    across["ticktext"] = [plain(short[i]) for i in lanes["tickvals"]]
     sheet.layout["margin"]["l"] = max(sheet.layout["margin"]["l"], 30 + 7 * min(max(map(len, names)), 10))
     panel = sheet.cell(title, across, lanes | {"title": "to"})
     cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": 0, "zmax": 1, "showscale": False}
