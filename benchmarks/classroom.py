@@ -48,7 +48,7 @@ def main() -> None:
             at = wild.page.evaluate("Date.now()") + 700
             wild.page.evaluate(_EDIT, [at, "Seed", turn + 2, "at the cap"])
             for number, tab in enumerate(tabs):
-                rate = f"{101 + turn * TABS + number}"  # with no excitation, this is the stationary mean too
+                rate = f"{300 + (37 * turn + number) % 100}"  # with no excitation, this is the stationary mean too
                 tab.page.evaluate(_EDIT, [at, "μ of A", rate, f"A{rate}"])
             waits += [tab.page.evaluate("window.edit") for tab in tabs]
             for tab in (*tabs, wild):

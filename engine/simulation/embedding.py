@@ -6,6 +6,7 @@ It is cut into strips that double in height, and each strip into tiles whose poi
 position. Only strips under the intensity are visited.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,14 @@ from ..jit.plan import Path, Plan, piece_end, piece_level
 from ..jit.random import Rng, branch, exponential, uniform
 from ..jit.sizes import draw_sizes
 from ..values import Floats, Ints
+from .ensemble import cores
 
 _LOWEST = -60  # strip 0 reaches from 0 to 2^_LOWEST, and strip s from there on to 2^(_LOWEST + s)
 _STRIPS = 160
 _TILE_AREA = 2.0
+_HALVES_PAY_FROM = 200_000  # events
+_OVERLAP = 0.05  # of a half
+_LIFETIMES = 50.0  # after so many, a jump is below rounding
 
 
 class _Field(NamedTuple):
@@ -57,7 +62,8 @@ def _next_point(field: _Field, cursor: int, strip: int, after: float, rng: Rng) 
 
 
 @kernel
-def _embed(plan: Plan, key: np.uint64, path: Path) -> tuple[int, bool]:
+def _embed(plan: Plan, key: np.uint64, path: Path, now: float) -> tuple[int, bool]:
+    """Enter the field at `now`, counted from the plan's start."""
     terms, steps, sizes, state, start, end = plan
     times, streams, marks, jumps = path
     levels, state = steps.levels, state.copy()
@@ -74,7 +80,7 @@ def _embed(plan: Plan, key: np.uint64, path: Path) -> tuple[int, bool]:
     rng, scratch, unused = np.empty(1, np.uint64), np.empty((2, len(terms.rates))), np.empty(0)
     piece = steps.first
     until, row = piece_end(steps, piece, end), piece_level(steps, piece)
-    count, now = 0, 0.0
+    count = 0
     while True:
         first = -1
         for i in range(size):
@@ -112,6 +118,31 @@ def _embed(plan: Plan, key: np.uint64, path: Path) -> tuple[int, bool]:
             count += 1
 
 
+def _in_halves(plan: Plan, key: np.uint64, path: Path, half: float, memory: float) -> tuple[int, bool] | None:
+    """The same path on two threads, or None if its halves cannot be joined.
+
+    The second half starts a little early, with no past. Paths on one field merge: once two have had the same events
+    for as long as the kernels remember, they have the same intensity, and so the same future.
+    """
+    later, middle = Path._make(map(np.empty_like, path)), plan.start + half
+    with ThreadPoolExecutor(1) as pool:
+        second = pool.submit(_embed, plan._replace(state=0 * plan.state), key, later, (1 - _OVERLAP) * half)
+        count, finished = _embed(plan._replace(end=middle), key, path, 0.0)
+    if not finished:
+        return count, False
+    total, finished = second.result()
+    low, high = np.searchsorted(later.times[:total], [middle - memory, middle], side="right")
+    recent = path.times[np.searchsorted(path.times[:count], middle - memory, side="right") : count]
+    more = min(total - high, len(path.times) - count)
+    if not np.array_equal(recent, later.times[low:high]) or not (finished or count + more == len(path.times)):
+        return None
+    for whole, part in zip(path, later, strict=True):
+        whole[count : count + more] = part[high : high + more]
+    return int(count + more), bool(finished and more == total - high)
+
+
 def embedding(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
     """The sampler."""
-    return _embed(plan, key, path)
+    half, memory = (plan.end - plan.start) / 2, _LIFETIMES / plan.terms.rates.min(initial=np.inf)
+    long = len(path.times) > _HALVES_PAY_FROM and _OVERLAP * half > 2 * memory and cores() > 1
+    return (long and _in_halves(plan, key, path, half, memory)) or _embed(plan, key, path, 0.0)
