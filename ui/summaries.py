@@ -1,6 +1,7 @@
 """Headline figures and tables that more than one page, or a page and the report, show."""
 
 from collections.abc import Sequence
+from math import comb
 from typing import TYPE_CHECKING, Any
 
 from engine import Events, Model
@@ -21,6 +22,7 @@ GRANGER_CAVEAT = (
     "a cause, since a hidden driver of both streams gives the same result. Corrected p allows for testing every link."
 )
 KIND_P_VALUES = "The model was fitted to these events, so its plain p-values are too kind."
+_FALSE_ALARMS = 0.05  # the share of streams that the verdict faults under the right model
 _DECIMALS = ("Log-likelihood", "of times", "of marks", "AIC", "BIC", "ΔBIC", "Held-out", "Statistic")
 
 
@@ -104,6 +106,10 @@ def overall_verdict(checks: Sequence[StreamCheck]) -> str:
     """In a few words, for all streams."""
     remedies = [{finding.remedy for finding in check.findings} for check in checks]
     faulted = sum(bool(each - {"ties"}) for each in remedies)
+    count = len(checks)
+    as_many = 1 - sum(comb(count, k) * _FALSE_ALARMS**k * (1 - _FALSE_ALARMS) ** (count - k) for k in range(faulted))
+    if faulted and count > 3 and as_many > 0.05:
+        return f"{faulted} of {count} streams faulted, as chance allows."
     if faulted:
         return f"The model does not suit {f'{faulted} of {len(checks)} streams' if len(checks) > 1 else 'the data'}."
     if any(remedies):

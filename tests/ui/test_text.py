@@ -3,14 +3,17 @@
 import json
 from dataclasses import replace
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from engine.diagnostics.verdict import Finding
 from page_views import VIEWS
 from ui.charts.clock import Clock
 from ui.formatting import figure, percent, radius, short_names
 from ui.session import preset_scene
+from ui.summaries import overall_verdict
 
 
 @pytest.mark.parametrize(
@@ -34,6 +37,14 @@ def test_numbers(text, expected):
 def test_short_names_keep_what_differs():
     names = ["Market buy orders", "Market sell orders", "neuron 11", "neuron 12", "A", "aaXaaa", "aaYaaa"]
     assert short_names(names, 5) == ["buy", "sell", "ne…11", "ne…12", "A", "#6", "#7"]
+
+
+@pytest.mark.parametrize(
+    ("faulted", "streams", "words"), [(2, 50, "chance"), (9, 50, "not suit 9"), (1, 2, "not suit 1")]
+)
+def test_a_few_faulted_streams_among_many_are_put_down_to_chance(faulted, streams, words):
+    checks = [SimpleNamespace(findings=[Finding("", "steps")] * (k < faulted)) for k in range(streams)]
+    assert words in overall_verdict(checks)
 
 
 def test_a_date_axis_goes_there_and_back():

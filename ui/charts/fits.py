@@ -17,7 +17,7 @@ from .palette import ACCENT, INK, MUTED, stream_colour
 from .sheet import LOG, Sheet, plain
 from .structure import network
 
-_MOST_RATIOS = 12
+_MOST_RATIOS = 11
 _CUT = 1.9207  # half the 95% point of χ² with one degree of freedom
 
 
