@@ -1,17 +1,12 @@
 """Retake the manual's screenshots: python -m scripts.screenshots"""
 
-from io import BytesIO
-
-from PIL import Image
-
 from tests.browser.driver import ROOT, Tab, browser, serve
 
 
 def save(tab: Tab, name: str) -> None:
-    """With a palette, which makes the file a third of the size."""
+    """With the pointer out of the way."""
     tab.page.mouse.move(800, 10)
-    image = Image.open(BytesIO(tab.settle().page.screenshot())).convert("RGB")
-    image.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
+    tab.settle().page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
 
 
 def main() -> None:

@@ -36,7 +36,7 @@ def _walk(sheet: Sheet, i: int, check: StreamCheck) -> None:
     panel = sheet.cell(plain(check.name, 18), "Rescaled time", "Count − expected", "residual count")
     for level, name in ((0.99, "99% band"), (0.95, "95% simultaneous band")):
         reach = WALK_LIMITS[level] * np.sqrt(check.total)
-        panel.band([0, check.total], -reach, reach, MUTED, name, 0.1)
+        panel.band([0, check.total], -reach, reach, MUTED, name, 0.15)
     ahead = np.arange(1, len(check.clock) + 1) - check.clock
     firsts = np.arange(0, len(ahead), 2 * len(ahead) // PIXELS + 1)
     swings = np.column_stack([np.minimum.reduceat(ahead - 1, firsts), np.maximum.reduceat(ahead, firsts)]).ravel()

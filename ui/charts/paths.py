@@ -111,7 +111,8 @@ def intensities(panel: Panel, path: Trace) -> None:
     rows, size = within(path.events.times, path.start, path.end), path.model.size
     times, highs, lows = path.times, path.levels, None
     if rows.stop - rows.start > 20 * pixels_for(size):
-        times, firsts = (each[:-1] for each in np.unique(times, return_index=True))  # the last edge opens no pixel
+        firsts = np.unique(times, return_index=True)[1][:-1]  # the last edge opens no pixel
+        times = times[firsts]
         highs, lows = np.maximum.reduceat(path.levels, firsts), np.minimum.reduceat(path.levels, firsts)
     width = 1.7 if lows is None and len(times) * size < 2500 else 1.0
     for i, name in enumerate(path.events.names):

@@ -180,7 +180,7 @@ def test_a_code_page_that_changes_nothing_does_not_ask():
         (b'time,note,x\n1,ok,1\n2,"open,1\n3,ok,1\n4,ok,1\n', "quotation mark on line 3"),
         (b'{"a": [1, 2', "JSON breaks at line 1"),
         (b'{"a": [1], "a": [2]}', "key 'a' twice"),
-        (b"[" * 5000, "nested too deeply"),
+        (b"[" * 500_000, "nested too deeply"),
         (b"PK\x03\x04 and no more", "workbook is damaged"),
         (b"PAR1 and no more", "Parquet file is damaged"),
         (b"\xd0\xcf\x11\xe0", "old xls format"),
