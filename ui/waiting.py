@@ -1,7 +1,6 @@
 """Call the engine from a page: at once if the answer is known, else with progress and a way to cancel."""
 
 from collections.abc import Callable
-from functools import cache
 from inspect import signature
 from time import perf_counter
 from typing import Any, TypeVar
@@ -16,20 +15,16 @@ T = TypeVar("T")
 _PATIENCE = 0.6  # seconds before a progress bar appears
 
 
-@cache
-def _reports(function: Callable[..., Any]) -> bool:
-    return "progress" in signature(function).parameters
-
-
 def work(label: str, function: Callable[..., T], *arguments: Any, **options: Any) -> T:
     """The result of a call with hashable arguments. A call under the same label replaces one that still runs.
 
     The page waits here, and what it drew below on its last run stays up meanwhile.
     """
     jobs, key = session().jobs, (function, arguments, tuple(options.items()))
+    reports = "progress" in signature(function).parameters
 
     def call(progress: Callable[[float], None]) -> T:
-        return function(*arguments, **options, **({"progress": progress} if _reports(function) else {}))
+        return function(*arguments, **options, **({"progress": progress} if reports else {}))
 
     job, place = jobs.get(label, key, call), st.empty()
     if job.cancelled:
@@ -39,7 +34,7 @@ def work(label: str, function: Callable[..., T], *arguments: Any, **options: Any
         raise show.Halt
     if not job.done.wait(_PATIENCE):
         with place.container(horizontal=True, vertical_alignment="center"):
-            _watch(job, label, _reports(function))
+            _watch(job, label, reports)
         place.empty()
     if job.cancelled:  # by a newer run of the page
         raise show.Halt
