@@ -54,6 +54,11 @@ def brief(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "…"
 
 
+def counted(count: Any, noun: str) -> str:
+    """A count with its noun: "1 row", "2,500 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def require(ok: Any, array: NDArray[Any], name: str, rule: str) -> None:
     """Raise for the first entry of `array` where `ok` is false, naming that entry."""
     if not np.all(ok):

@@ -5,6 +5,7 @@ import streamlit as st
 from engine.io.examples import EXAMPLES
 from engine.io.prices import Exceedances
 from engine.io.reading import Reading
+from engine.values import counted
 from ui import show
 from ui.chart import chart, zoomed
 from ui.charts.clock import Clock
@@ -15,7 +16,7 @@ from ui.data.bar import other_sources, read_source, uploader
 from ui.data.current import current, download_events, use_file
 from ui.data.forms import reading_form
 from ui.exports import dropped_csv
-from ui.formatting import counted, figure, percent
+from ui.formatting import figure, percent
 from ui.header import Header
 from ui.session import session
 from ui.summaries import events_in_words

@@ -20,7 +20,7 @@ from ui.waiting import work
 scene = session().scene
 model = scene.model
 header = Header("Exact sampling", "Clocks race for the next event, and nothing is ever rejected.")
-cap = min(simulated.event_cap(model, scene.horizon), 20_000)
+cap = simulated.stepped_cap(scene)
 races = work("Racing the clocks", record_races, model, scene.horizon, scene.seed, cap)
 header.formula(lambda: formulas.exact(model))
 header.python(lambda: snippets.sampler(scene, "exact", cap))

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from engine.theory.stability import triggered_share
+from engine.values import counted
 from ui import markup, show, simulated
 from ui.chart import chart, zoomed
 from ui.charts.clock import Clock
@@ -13,7 +14,7 @@ from ui.charts.paths import only_in, path_figure, trace
 from ui.charts.structure import picked_link, structure_figure
 from ui.controls import action, toolbar
 from ui.data.current import download_events, hold_simulation
-from ui.formatting import counted, figure, percent, radius
+from ui.formatting import figure, percent, radius
 from ui.header import Header
 from ui.markup import Fact
 from ui.session import session

@@ -6,7 +6,7 @@ import streamlit as st
 from engine import forecast
 from engine.inference.backtest import backtest
 from engine.inference.forecast import counts_up_to
-from engine.values import positive
+from engine.values import counted, positive
 from ui import show
 from ui.chart import chart
 from ui.charts.clock import Clock
@@ -15,7 +15,7 @@ from ui.controls import action, choose, one_trial, requested, setting, some_stre
 from ui.data.bar import data_bar
 from ui.data.current import analysis
 from ui.fitting.current import model_for, refit, suited
-from ui.formatting import counted, figure, percent, round_up
+from ui.formatting import figure, percent, round_up
 from ui.glossary import TERMS
 from ui.header import Header, section
 from ui.markup import Fact

@@ -16,7 +16,7 @@ from ui.waiting import work
 
 scene = session().scene
 header = Header("Thinning", "Propose candidates too often, then keep only those under the intensity.")
-cap = min(simulated.event_cap(scene.model, scene.horizon), 20_000)
+cap = simulated.stepped_cap(scene)
 record = work("Thinning", record_thinning, scene.model, scene.horizon, scene.seed, cap)
 header.formula(lambda: formulas.thinning(record))
 header.python(lambda: snippets.sampler(scene, "thinning", cap))

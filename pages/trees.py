@@ -9,6 +9,7 @@ from engine import simulate
 from engine.diagnostics.attribution import attribution, founders
 from engine.simulation.studies import family_census
 from engine.theory.stability import family_sizes
+from engine.values import counted
 from ui import show, simulated
 from ui.chart import chart, zoomed
 from ui.charts.clock import Clock
@@ -16,7 +17,7 @@ from ui.charts.trees import MOST_DRAWN, attribution_figure, census_figure, tree_
 from ui.controls import action, download, one_trial, pick_stream, toolbar, view
 from ui.data.bar import data_bar
 from ui.fitting.current import model_for
-from ui.formatting import BLANK, counted, figure, percent
+from ui.formatting import BLANK, figure, percent
 from ui.header import Header
 from ui.session import session
 from ui.teaching import formulas, snippets
@@ -25,7 +26,7 @@ from ui.waiting import work
 state = session()
 scene = state.scene
 header = Header("Family trees", "Every event is an immigrant, or the child of an earlier event.")
-cap = min(simulated.event_cap(scene.model, scene.horizon), 20_000)
+cap = simulated.stepped_cap(scene)
 header.formula(lambda: formulas.trees(scene.model))
 header.python(lambda: snippets.sampler(scene, "cluster", cap))
 

@@ -51,11 +51,6 @@ def p_equals(p: float) -> str:
     return f"p {'' if p < 1e-4 else '= '}{p_value(p)}".replace(" ", "\u00a0")
 
 
-def counted(count: Any, noun: str) -> str:
-    """ "1 event", "2,500 events"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def shortened(name: str, length: int = 16) -> str:
     """A name that fits beside an axis. Its end is kept, since numbered names differ there."""
     tail = min(length // 2, 5)

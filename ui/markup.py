@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
+from engine.values import counted
+
 from .charts.palette import css_colour
-from .formatting import counted
 from .glossary import TERMS
 
 MOST_ROWS = 300

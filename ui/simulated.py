@@ -9,6 +9,7 @@ from .formatting import figure
 from .waiting import work
 
 EXPLOSIVE_CAP = 100_000
+STEPPED_CAP = 20_000
 _STEPS = 4e8  # events times the work for each: a few seconds
 _RANDOM_JUMPS = 2e7  # kept in memory, one for each event and stream
 
@@ -18,6 +19,11 @@ def event_cap(model: Model, horizon: float) -> int:
     cost = len(terms_of(model, horizon).rate_of) + 4 * model.size
     caps = [APP_EVENT_CAP if model.stable else EXPLOSIVE_CAP, _STEPS / cost]
     return int(float(f"{min(*caps, _RANDOM_JUMPS / model.size if model.jump_shape else APP_EVENT_CAP):.2g}"))
+
+
+def stepped_cap(scene: Scene) -> int:
+    """The same for the pages that step through an algorithm, which record far more about each event."""
+    return min(event_cap(scene.model, scene.horizon), STEPPED_CAP)
 
 
 def path_of(scene: Scene) -> Events:

@@ -8,10 +8,11 @@ from engine import Events, Model
 from engine.diagnostics.verdict import StreamCheck
 from engine.inference.result import FitResult
 from engine.theory.stability import regime
+from engine.values import counted
 
 from . import markup
 from .charts.clock import Clock
-from .formatting import BLANK, counted, figure, fixed, p_equals, p_value, radius
+from .formatting import BLANK, figure, fixed, p_equals, p_value, radius
 from .markup import Fact, Stream
 
 if TYPE_CHECKING:

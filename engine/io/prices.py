@@ -7,13 +7,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..events import Events
-from ..values import Flags, Floats, Ints, brief, choice, number
+from ..values import Flags, Floats, Ints, brief, choice, counted, number
 from .reading import AmbiguityError, Dropped, Recipe, Table, candidates, propose
 from .reading.dates import BILLION, Instants
 from .reading.header import TIME_WORDS
 from .reading.labels import check_code_page
 from .reading.numbers import read_numbers, rough
-from .reading.problems import counted, listed
+from .reading.problems import listed
 from .reading.recipe import several
 from .reading.table import Column, words
 from .reading.timeline import instant_of, read_times, readable

@@ -8,9 +8,8 @@ from plotly.graph_objects import Figure
 from engine import Model
 from engine.simulation.perfect import Proposals
 from engine.simulation.studies import Costs, Fan
-from engine.values import Floats, Ints
+from engine.values import Floats, Ints, counted
 
-from ..formatting import counted
 from .clock import Clock
 from .palette import ACCENT, INK, MUTED, rgba, stream_colour
 from .sheet import HIDDEN, Sheet, plain

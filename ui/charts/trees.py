@@ -5,9 +5,8 @@ from plotly.graph_objects import Figure
 
 from engine import Events
 from engine.diagnostics.attribution import founders
-from engine.values import Floats, Ints
+from engine.values import Floats, Ints, counted
 
-from ..formatting import counted
 from .clock import Clock
 from .palette import ACCENT, INK, MUTED, stream_colour
 from .paths import within

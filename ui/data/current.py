@@ -12,6 +12,8 @@ from ..controls import download
 from ..session import session
 from .dataset import Analysis, Dataset, Source
 
+_KEPT = "A kept simulation"
+
 
 def use(data: Dataset | None, family: Family | None = None) -> None:
     """Make this the data set, and start its analysis afresh. A file that was in use is put aside, not lost."""
@@ -33,7 +35,7 @@ def example(key: str) -> Dataset:
     return Dataset(load_example(key), EXAMPLES[key].title, example=key, threshold=EXAMPLES[key].mark_threshold)
 
 
-def simulation(scene: Scene, events: Events, title: str = "A kept simulation") -> Dataset:
+def simulation(scene: Scene, events: Events, title: str = _KEPT) -> Dataset:
     """A scene's path as a data set."""
     marks = scene.model.marks
     return Dataset(events, title, scene=scene, threshold=None if marks is None else marks.threshold)
@@ -43,6 +45,11 @@ def hold_simulation(scene: Scene, events: Events, destination: str | None = None
     """Keep a path as the data, so that it no longer follows the model."""
     use(simulation(scene, events), session().family if session().data is None else None)
     session().destination = destination
+
+
+def keep(data: Dataset) -> None:
+    """Make sure that the data in view stays when the model changes, as the model's own path would not."""
+    session().data = session().data or replace(data, title=_KEPT)
 
 
 def use_file(name: str, content: bytes) -> None:
@@ -83,7 +90,7 @@ def analysis(events: Events) -> Analysis:
     return state.analysis
 
 
-def download_events(events: Events, label: str = "Events as CSV") -> None:
+def download_events(events: Events) -> None:
     """A button for a file that `read_events` restores exactly."""
 
     def content() -> str:
@@ -91,4 +98,4 @@ def download_events(events: Events, label: str = "Events as CSV") -> None:
 
         return events_csv(events)
 
-    download(label, "events.csv", content)
+    download("Events as CSV", "events.csv", content)

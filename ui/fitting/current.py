@@ -12,12 +12,12 @@ from engine.inference.result import FitResult, fit_family
 from engine.io.link import HORIZONS, Scene
 from engine.recursion import record_of
 from engine.simulation.ensemble import Progress
+from engine.values import counted
 
 from .. import show
 from ..controls import action, requested
-from ..data.current import analysis
+from ..data.current import analysis, keep
 from ..data.dataset import Dataset
-from ..formatting import counted
 from ..session import session
 from ..waiting import work
 
@@ -48,14 +48,14 @@ def adopt(data: Dataset, result: FitResult, destination: str | None = None) -> N
     """Make a fit the model. Its data is kept, even if it was the old model's path."""
     state, events = session(), data.events
     state.load(Scene(result.model, state.scene.seed, float(f"{np.clip(events.end - events.start, *HORIZONS):.4g}")))
-    state.data = state.data or replace(data, title="A kept simulation")
+    keep(data)
     state.family, state.destination = result.family, destination
 
 
 def refit(data: Dataset, family: Family) -> None:
     """Ask for a family to be fitted and then made the model, which `model_for` does."""
     state = session()
-    state.data = state.data or replace(data, title="A kept simulation")
+    keep(data)
     state.family, state.adopting = family, True
 
 

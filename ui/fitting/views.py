@@ -15,6 +15,7 @@ from engine.inference.result import FitResult
 from engine.inference.selection import candidates, rank
 from engine.inference.tables import comparison_table, estimates_table, links_table
 from engine.io.export import table_csv
+from engine.values import counted
 
 from .. import show
 from ..chart import chart, zoomed
@@ -25,7 +26,7 @@ from ..charts.paths import path_figure, trace
 from ..controls import action, choose, download, menu, one_trial, pick_stream, requested, some_streams, toolbar
 from ..data.current import analysis
 from ..data.dataset import Dataset
-from ..formatting import counted, figure, fixed, p_equals
+from ..formatting import figure, fixed, p_equals
 from ..session import session
 from ..summaries import GRANGER_CAVEAT, comparison_html, frame_html
 from ..waiting import work

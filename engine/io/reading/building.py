@@ -10,11 +10,11 @@ import pyarrow as pa
 from ... import limits
 from ...errors import InputError
 from ...events import Events
-from ...values import Flags, Floats, Ints, brief, seal
+from ...values import Flags, Floats, Ints, brief, counted, seal
 from .dates import Instants
 from .labels import Labels, check_code_page, label_key, natural, read_labels
 from .numbers import read_numbers
-from .problems import Dropped, counted
+from .problems import Dropped
 from .recipe import COMPARISONS, Filter, Recipe, several
 from .saved import Saved, find_saved, restore, saved_codes
 from .table import Table, as_text, is_blank

@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import limits
 from ...errors import InputError
-from ...values import Ints, brief
+from ...values import Ints, brief, counted
 
 
 class AmbiguityError(InputError):
@@ -43,11 +43,6 @@ class Dropped:
     def __str__(self) -> str:
         example = f", such as {self.example}" if self.example else ""
         return f"Left out {counted(self.count, 'row')} {self.reason}{example} ({listed(self.lines, self.row_word)})."
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: "1 row", "2 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(lines: Any, word: str = "line") -> str:
