@@ -11,7 +11,7 @@ from ui import markup, show, simulated
 from ui.chart import chart, zoomed
 from ui.charts.clock import Clock
 from ui.charts.paths import only_in, path_figure, trace
-from ui.charts.structure import picked_link, structure_figure
+from ui.charts.structure import MANY, picked_link, structure_figure
 from ui.controls import action, toolbar
 from ui.data.current import download_events, hold_simulation
 from ui.formatting import figure, percent, radius
@@ -35,7 +35,7 @@ def pick(point: dict[str, Any]) -> None:
 
 
 events = simulated.path(scene)
-numbers, picture = st.columns([10, 11], gap="medium")
+numbers, picture = st.columns([10, 11 if model.size < MANY else 16], gap="medium")
 with numbers:
     means = [None] * model.size if model.stationary_mean is None else model.stationary_mean
     rates = zip(
@@ -48,9 +48,7 @@ with numbers:
     share = [Fact("Triggered", percent(triggered_share(model)), "of all events")] * model.stable
     st.html(
         markup.facts([rho_fact(model), *share])
-        + markup.table(
-            ["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=3 if model.size < 4 else 5
-        )
+        + markup.table(["Stream", "Stationary mean", "Simulated rate", "Events"], list(rates), height=11)
         + markup.paragraph(
             f"The rate nears the mean only over a {'vast' if model.power else 'long'} horizon.", style="hx-prose"
         )

@@ -57,9 +57,16 @@ def shortened(name: str, length: int = 16) -> str:
     return name if len(name) <= length else f"{name[: length - tail - 1]}…{name[-tail:].strip()}"
 
 
+def _beginning(name: str, length: int) -> str:
+    """A few letters read as an abbreviation, and go without the ellipsis. A cut number never does."""
+    if len(name) <= length or (length < 5 and not name[length - 1].isdigit()):
+        return name[:length].rstrip()
+    return f"{name[: length - 1].rstrip()}…"
+
+
 def short_names(names: Sequence[str], length: int) -> list[str]:
-    """Shortened names that stay distinct: without the words that they share with their look-alikes, or numbered."""
-    short = [shortened(name, length) for name in names]
+    """How each name begins. Those that begin alike lose the words that they share, or else are numbered."""
+    short = [_beginning(name, length) for name in names]
     for clash in {each for each in short if short.count(each) > 1}:
         alike = [k for k, each in enumerate(short) if each == clash]
         shared = set.intersection(*(set(names[k].split()) for k in alike))

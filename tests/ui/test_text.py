@@ -35,8 +35,15 @@ def test_numbers(text, expected):
 
 
 def test_short_names_keep_what_differs():
-    names = ["Market buy orders", "Market sell orders", "neuron 11", "neuron 12", "A", "aaXaaa", "aaYaaa"]
-    assert short_names(names, 5) == ["buy", "sell", "ne…11", "ne…12", "A", "#6", "#7"]
+    names = ["Market buy orders", "Market sell orders", "neuron 11", "neuron 12", "A", "aaaaXaaa", "aaaaYaaa"]
+    assert short_names(names, 5) == ["buy", "sell", "11", "12", "A", "#6", "#7"]
+    assert short_names(["Hong Kong", "New York", "S1000", "unit11", "unit12"], 4) == [
+        "Hong",
+        "New",
+        "S10…",
+        "u…11",
+        "u…12",
+    ]
 
 
 @pytest.mark.parametrize(

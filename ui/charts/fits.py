@@ -15,7 +15,7 @@ from engine.values import Floats
 from ..formatting import figure, short_names
 from .palette import ACCENT, INK, MUTED, stream_colour
 from .sheet import LOG, Sheet, plain
-from .structure import network
+from .structure import MANY, network
 
 _MOST_RATIOS = 11
 _CUT = 1.9207  # half the 95% point of χ² with one degree of freedom
@@ -35,11 +35,11 @@ def estimates_figure(result: FitResult, refits: Bootstrap | None, truth: Model |
     else:
         reach = 1.96 * rows(result.standard_errors["rho"], result.standard_errors["branching"])
         low, high = np.maximum(values - reach, 0), values + reach
-    short = short_names(model.names, 7)
+    short = short_names(model.names, 10)
     names = ["ρ"] + [f"{short[k % size]} → {short[k // size]}" for k in links]
     sheet, lane = Sheet(110 + 26 * len(names)), np.arange(len(names))
     remark = "95% by bootstrap" if refits else "± 1.96 standard errors"
-    panel = sheet.cell("ρ and G", {"rangemode": "tozero"}, sheet.lanes(names, 17), remark)
+    panel = sheet.cell("ρ and G", {"rangemode": "tozero"}, sheet.lanes(names, 23), remark)
     panel.segments(low, lane, high, lane, ACCENT, width=4, opacity=0.4)
     panel.dots(values, lane, ACCENT, "Estimate", 9, hoverinfo="x", legend=truth is not None)
     if truth is not None:
@@ -49,7 +49,8 @@ def estimates_figure(result: FitResult, refits: Bootstrap | None, truth: Model |
 
 def links_figure(tests: Granger) -> Figure:
     """The fitted network, with only the significant links in colour."""
-    sheet, model = Sheet(290), tests.fit.model
+    model = tests.fit.model
+    sheet = Sheet(290 if model.size < MANY else 330)
     sheet.layout["margin"] |= {"l": 4, "b": 10}
     network(
         sheet,

@@ -14,6 +14,8 @@ from .palette import ACCENT, INK, MUTED, PAPER, rgba, stream_colour
 from .sheet import HIDDEN, Panel, Sheet, plain
 
 MOST_ARROWS = 60
+MANY = 5  # streams, from which the figure needs more room
+_CODE = 3  # letters of a name that fit in a node, or under a narrow column
 
 
 def link_matrix(
@@ -24,11 +26,11 @@ def link_matrix(
     lanes = sheet.lanes(names, 10)
     lanes |= {"fixedrange": True, "ticks": ""}
     numbered = size < (12 if roomy else 6)
-    if size > 6 and not numbered:
-        lanes |= {"tickvals": lanes["tickvals"][::2], "ticktext": lanes["ticktext"][::2]}
-    across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0, "ticks": ""}
-    short = short_names(names, max(3, (60 if roomy else 20) // len(lanes["tickvals"])))
+    across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0}
+    short = short_names(names, max(_CODE, (40 if roomy else 20) // len(lanes["tickvals"])))
     across["ticktext"] = [plain(short[i]) for i in lanes["tickvals"]]
+    if size > 6 and max(map(len, short)) > 1:
+        across["tickfont"] = {"size": 11 if roomy else 10}
     sheet.layout["margin"]["l"] = max(sheet.layout["margin"]["l"], 30 + 7 * min(max(map(len, names)), 10))
     panel = sheet.cell(title, across, lanes | {"title": "to"})
     cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": 0, "zmax": 1, "showscale": False}
@@ -71,12 +73,27 @@ def _spine(places: Any, target: int, source: int, clearance: float) -> Any:
     start, end, along = places[source], places[target], np.linspace(0, 1, 41)
     if target == source:
         outward = start / abs(start) if start else 1j
-        loop = 0.2 + clearance / 2.5 if len(places) < 13 else 0.09
+        loop = 0.31 if len(places) < MANY else 0.2 if len(places) < 13 else 0.09
         curve = start + outward * loop * (1.25 - np.exp(2j * np.pi * along))
     else:
         bend = (start + end) / 2 + 1j * (end - start) * (0.3 if len(places) == 2 else 0.16)
         curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
     return curve[(np.abs(curve - start) > clearance) & (np.abs(curve - end) > clearance)]
+
+
+def _nodes(names: Sequence[str]) -> dict[str, Any]:
+    """A few streams have their names under their nodes. More have the first letters inside, clear of the arrows."""
+    size, colours = len(names), [rgba(stream_colour(i)) for i in range(len(names))]
+    nodes = {"hovertext": [plain(name) for name in names], "hoverinfo": "text"}
+    if size > 12:
+        return nodes | {"marker": {"size": 6, "color": colours}}
+    if size < MANY and max(map(len, names)) > 1:
+        text = [plain(name) for name in short_names(names, 11)]
+        return nodes | {"marker": {"size": 19, "color": colours}, "text": text, "textposition": "bottom center"}
+    codes = short_names(names, _CODE)
+    ring = {"size": 22 if size < MANY else 25, "color": rgba(PAPER), "line": {"color": colours, "width": 2.5}}
+    font = {"size": 13 if max(map(len, codes)) == 1 else 10}
+    return nodes | {"marker": ring, "text": list(map(plain, codes)), "textfont": font}
 
 
 def network(
@@ -88,11 +105,13 @@ def network(
     places = np.exp(1j * (turn - 2 * np.pi * np.arange(size) / size)) * (size > 1)
     if size == 3:
         places = places * np.exp(2j * np.pi / 3)
-    clearance, reach = (0.27 if size < 5 else 0.17 if size < 13 else 0.04), {1: 0.8, 2: 0.8}.get(size, 1.62)
+    clearance = 0.27 if size < MANY else 0.16 if size < 13 else 0.04
+    wide = 1.8 if size < MANY else 1.52 if size < 13 else 1.25
+    reach = 0.8 if size < 3 else min(wide, 1.62)
     if np.count_nonzero(weights) > MOST_ARROWS:
         title = f"The {MOST_ARROWS} strongest links"
     square = {"scaleanchor": f"x{sheet.meta['cells'] + 1 if sheet.meta['cells'] else ''}"}
-    panel = sheet.cell(title, HIDDEN | {"range": [-1.8, 1.8]}, HIDDEN | square | {"range": [-reach, reach]}, remark)
+    panel = sheet.cell(title, HIDDEN | {"range": [-wide, wide]}, HIDDEN | square | {"range": [-reach, reach]}, remark)
     order = np.argsort(-weights, axis=None, kind="stable")[:MOST_ARROWS]
     links = [(i, j) for i, j in zip(*np.unravel_index(order, weights.shape), strict=True) if weights[i, j] > 0]
     ribbons: dict[tuple[str, float], list[Any]] = {}
@@ -103,7 +122,7 @@ def network(
             continue
         width = 0.008 + 0.07 * weights[i, j] / max(weights.max(), 1.0)
         style = (stream_colour(j), 1.0 if picked in (None, (i, j)) else 0.6) if strong[i, j] else (MUTED, 0.3)
-        ribbons.setdefault(style, []).append(_ribbon(spine, width, 1.0 if size < 13 else 0.4))
+        ribbons.setdefault(style, []).append(_ribbon(spine, width, 1.0 if size < MANY else 0.7 if size < 13 else 0.4))
         handles += [
             (point, i * size + j) for point in spine[len(spine) // 6 :: len(spine) // 3][: 3 if size < 8 else 2]
         ]
@@ -114,28 +133,13 @@ def network(
         points, codes = map(np.array, zip(*handles, strict=True))
         words = [f"{plain(names[k % size])} → {plain(names[k // size])}: {figure(weights.flat[k])}" for k in codes]
         panel.dots(points.real, points.imag, INK, size=7, opacity=0, customdata=codes, text=words, hoverinfo="text")
-    marker = {
-        "size": 22 if size < 3 else 19 if size < 5 else 15 if size < 13 else 5,
-        "color": [rgba(stream_colour(i)) for i in range(size)],
-    }
-    short = size < 13 and max(map(len, names)) == 1
-    nodes: dict[str, Any] = {"marker": marker, "hovertext": [plain(name) for name in names], "hoverinfo": "text"}
-    if size < 13:
-        nodes |= {
-            "text": [plain(name) for name in short_names(names, 11 if size < 5 else 8)],
-            "textposition": "middle center" if short else "bottom center",
-            "textfont": {"color": rgba(PAPER), "size": 13 if size < 5 else 11}
-            if short
-            else {"size": 10}
-            if size > 4
-            else {},
-        }
-    panel.trace(places.real, places.imag, mode="markers+text", cliponaxis=False, **nodes)
+    panel.trace(places.real, places.imag, mode="markers+text", cliponaxis=False, **_nodes(names))
 
 
 def structure_figure(model: Model, picked: tuple[int, int] | None) -> Figure:
     """The branching matrix beside the network. A click on either picks a link: see `picked_link`."""
-    sheet, branching = Sheet(185 if model.size < 4 else 250, 1), model.branching_matrix
+    height, split = (185, 0.36) if model.size < 4 else (250, 0.45) if model.size < MANY else (340, 0.46)
+    sheet, branching = Sheet(height, 1 if model.size < MANY else 240), model.branching_matrix
     sheet.layout["margin"] |= {"l": 40, "r": 2, "b": 38}
     matrix = link_matrix(
         sheet,
@@ -149,10 +153,7 @@ def structure_figure(model: Model, picked: tuple[int, int] | None) -> Figure:
         across, down = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.47
         matrix.line(picked[1] + across, picked[0] + down, INK, width=1.6, hoverinfo="skip")
     network(sheet, "Who excites whom", model.names, branching, branching > 0, picked)
-    sheet.layout["xaxis"]["domain"], sheet.layout["xaxis2"]["domain"] = (
-        [0, 0.36 if model.size < 4 else 0.45],
-        [0.42 if model.size < 4 else 0.5, 1],
-    )
+    sheet.layout["xaxis"]["domain"], sheet.layout["xaxis2"]["domain"] = [0, split], [split + 0.04, 1]
     return sheet.figure()
 
 

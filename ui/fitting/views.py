@@ -118,7 +118,7 @@ def links_view(data: Dataset, result: FitResult) -> None:
             return
         known[family] = work("Testing the links", link_tests, result)
     table = links_table(known[family])
-    left, right = st.columns([2, 3], gap="medium")
+    left, right = st.columns([1, 2], gap="small")
     with left:
         chart("links", links_figure(known[family]))
     right.html(frame_html(table, 10))

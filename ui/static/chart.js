@@ -16,7 +16,8 @@ class Chart {
     this.reset = tool("Reset zoom", "Or double-click the chart", () => this.zoomTo({}))
     const formats = ["svg", "png"].map((format) => tool(format.toUpperCase(), "Save this chart", () => this.save(format)))
     const frame = make("div", { class: "hx-frame" }, this.plot, make("div", { class: "hx-tools" }, ...formats, this.reset))
-    this.root = make("div", { class: "hx-chart", "data-drawn": 0 }, frame)
+    this.remarks = make("p", { class: "hx-text hx-remarks" })
+    this.root = make("div", { class: "hx-chart", "data-drawn": 0 }, frame, this.remarks)
     parent.append(this.root)
     this.watcher = new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw())
     this.watcher.observe(this.root)
@@ -45,6 +46,7 @@ class Chart {
     const layout = fitted(this.figure, this.width, scale, this.family)
     for (const [axis, range] of Object.entries(this.zoom)) layout[axis] = { ...layout[axis], range, autorange: false }
     this.reset.hidden = !Object.keys(this.zoom).length
+    this.remarks.textContent = layout.meta.remarks.join("\n")
     this.plot.style.height = `${layout.height}px`
     const Plotly = await library
     if (this.removed) return

@@ -138,7 +138,7 @@ class Editor {
 
   matrix(kind, symbol) {
     const { names } = this.data
-    const head = (word, stream) => make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), this.data.labels[word][stream])
+    const head = (word, stream) => make("th", { title: `${word} ${names[stream]}` }, make("small", {}, `${word} `), this.dot(stream), make("span", {}, this.data.labels[word][stream]))
     const cell = (target, source) => {
       const box = this.box(kind, `${symbol} from ${names[source]} to ${names[target]}`, (data) => data[kind][target][source], { target, source })
       return this.follow(make("td", {}, box), (node, data) => {

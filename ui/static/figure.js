@@ -22,14 +22,23 @@ export function themed(value, swaps, isColour = false) {
 
 const letters = (text) => text.replace(/<[^>]*>/g, "").replace(/&#?\w+;/g, "x").length
 
+/** Undoes `plain` of charts/sheet.py. */
+const unescaped = (text) => text.replace(/&(lt|gt|amp|#37|#36);/g, (_, name) => ({ lt: "<", gt: ">", amp: "&", "#37": "%", "#36": "$" })[name])
+
 function legendLines(data, width, size) {
-  const names = data.filter((trace) => trace.showlegend).map((trace) => letters(trace.name) * size * 0.52 + 46)
-  if (!names.length) return 0
-  const total = names.reduce((a, b) => a + b)
-  return total < width ? 1 : Math.ceil(names.length / Math.max(1, Math.floor(width / Math.max(...names))))
+  let [lines, left] = [0, 0]
+  for (const trace of data.filter((each) => each.showlegend)) {
+    const needed = letters(trace.name) * size * 0.52 + 46
+    if (needed > left) [lines, left] = [lines + 1, width]
+    left -= needed
+  }
+  return lines
 }
 
-/** The layout for a width in pixels and a scale of type: cells wrap into rows, and the legend gets room below. */
+/**
+ * The layout for a width in pixels and a scale of type: cells wrap into rows, and the legend gets room below.
+ * A heading's remark that does not fit moves to `meta.remarks`.
+ */
 export function fitted({ data, layout: given }, width, scale, family) {
   const layout = structuredClone(given)
   const { cells, cell_width: least } = layout.meta
@@ -41,11 +50,17 @@ export function fitted({ data, layout: given }, width, scale, family) {
     const [across, down] = [margin.l + margin.r, margin.t + margin.b + 6]
     layout.grid = { ...layout.grid, rows, columns, xgap: across / (width / columns), ygap: down / height }
     height *= rows
+    if (rows > 1) for (const [key, axis] of Object.entries(layout)) if (key.startsWith("xaxis")) delete axis.domain
   }
+  layout.meta.remarks = []
   for (const note of layout.annotations ?? []) {
     const columns = layout.grid?.columns ?? 1
     const room = width / columns - margin.l * (columns > 1 ? 0.8 : 1)
-    if (note.text.startsWith("<b>") && letters(note.text) * FONT * scale * 0.45 > room) note.text = note.text.replace(/<\/b>.*/, "</b>")
+    const [, title, remark] = note.text.match(/^<b>(.*)<\/b> +(.+)/) ?? []
+    if (remark && letters(note.text) * FONT * scale * 0.45 > room) {
+      note.text = `<b>${title}</b>`
+      layout.meta.remarks.push(unescaped(`${title} – ${remark}`))
+    }
   }
   const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT * scale + 8)
   layout.showlegend = legend > 0
