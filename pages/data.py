@@ -70,8 +70,9 @@ with right:
     dropped = result.dropped if result else ()
     ties = result.ties if isinstance(result, Reading) else events.ties
     handled = f" in the file, and {events.ties:,} now" * (ties != events.ties)
+    share = f", {percent(ties / max(len(events), 1))} of the events"
     show.text(
-        f"{counted(ties, 'tie')}{handled or f', {percent(ties / max(len(events), 1))} of the events'}. "
+        f"{counted(ties, 'tie') + (handled or share) if ties else 'No ties'}. "
         f"The smallest gap between distinct times is {Clock.of(events).duration(events.resolution)}."
     )
     show.notices((str(each) for each in dropped if not each.unreadable), "info")

@@ -165,3 +165,14 @@ def test_dark_theme_and_presentation_mode(tabs):
     expect(sentence).to_be_hidden()
     assert light.settle().plotted("path", looks)[2] > 1.2 * size
     expect(light.go("Tour").main.get_by_label("Present")).to_be_checked()
+
+
+def test_on_a_narrow_screen_figures_wrap_and_keys_move_under_them(tabs):
+    link = to_link(preset_scene("chen-wang-5"))
+    below = "plot._fullLayout.yaxis2._offset > plot._fullLayout.yaxis._offset + plot._fullLayout.yaxis._length"
+    for size, narrow in (((1366, 768), False), ((390, 800), True)):
+        tab = tabs(size=size).open(f"?m={link}")
+        assert tab.plotted("structure", below) == narrow
+        race = tab.open(f"exact?m={link}").chart("race")
+        assert race.inner_text().count("dotted: never rings") == 1
+        assert ("never rings" in race.locator(".hx-remarks").inner_text()) == narrow

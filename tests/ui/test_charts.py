@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from engine import intensity, simulate
+from engine import Model, intensity, simulate
 from engine.simulation.perfect import propose
 from engine.simulation.thinning import record_thinning
 from naive import CHEN, LOPSIDED
 from ui.charts.paths import PIXELS, path_figure, trace
 from ui.charts.perfect import clusters_figure
+from ui.charts.regimes import map_figure
 from ui.charts.structure import picked_link, structure_figure
 from ui.charts.thinning import thinning_figure
 
@@ -64,3 +65,25 @@ def test_kept_clusters_are_starred_past_time_zero():
     found = propose(CHEN, 1)
     (stars,) = named(clusters_figure(CHEN.names, found), "Kept")
     assert len(stars.x) == found.kept.sum() > 0 and (stars.x > 0).all()
+
+
+def test_a_stream_that_another_hides_shows_round_it():
+    def widths(model):
+        figure = path_figure(trace(model, simulate(model, 20, 1), 0, 20))
+        return [named(figure, name)[0].line.width for name in model.names]
+
+    under, over = widths(Model([0.5, 0.5], [[0.3, 0.3], [0.3, 0.3]], 1.0))
+    assert under >= over + 2 and len(set(widths(CHEN))) == 1
+
+
+def test_the_label_of_a_region_keeps_clear_of_the_model():
+    at = np.linspace(0.005, 0.995, 100)
+    rho = np.add.outer(at, at)
+
+    def stable_label(here):
+        notes = map_figure((at, at), ("x", "y", "ρ"), "rho", rho, rho, here).layout.annotations
+        return next((note.x, note.y) for note in notes if note.text.startswith("Stable"))
+
+    usual = stable_label((0.9, 0.9))
+    moved = stable_label(usual)
+    assert np.hypot(*np.subtract(moved, usual)) > 0.1 and sum(moved) < 1

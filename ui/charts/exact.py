@@ -28,8 +28,8 @@ def sentence(races: Races, k: int) -> str:
     rival = f", ahead of {second} at {figure(waits.flat[order[1]])}" if np.isfinite(waits.flat[order[1]]) else ""
     silent = np.count_nonzero(np.isinf(waits))
     return (
-        f"All clocks are set at t = {figure(races.starts[k], 4)}. The first to ring is {first}, after "
-        f"{figure(waits.min())}{rival}. So the next event is in {names[order[0] // 2]}, at t = "
+        f"All clocks are set at time {figure(races.starts[k], 4)}. The first to ring is {first}, after "
+        f"{figure(waits.min())}{rival}. So the next event is in {names[order[0] // 2]}, at time "
         f"{figure(races.events.times[k], 4)}."
         + f" Of the {waits.size} clocks, {silent} would never ring."
         * bool(silent)
@@ -54,7 +54,7 @@ def race_figure(model: Model, races: Races, count: int) -> Figure:
     for i, name in enumerate(model.names):
         top.line(at, levels[:, i], stream_colour(i), plain(name), legend=False, steps=np.searchsorted(times, at))
         own = events.streams[:count] == i
-        clocks.segments(times[own], i - 0.4, times[own], i + 0.4, stream_colour(i), opacity=0.45, steps=steps[own])
+        clocks.segments(times[own], i - 0.4, times[own], i + 0.4, stream_colour(i), width=2, steps=steps[own])
         for kind, lane in enumerate((i - 0.19, i + 0.19) if size <= 20 else ()):
             rings = np.isfinite(waits[:, i, kind])
             stops = np.minimum(starts + waits[:, i, kind], 2 * end)

@@ -32,7 +32,7 @@ def fan_figure(future: Forecast, events: Events, streams: Sequence[int]) -> Figu
     counts = counts_up_to(events, np.concatenate([past, later]))
     counts -= counts[len(past)]
     for i in streams:
-        panel = sheet.cell(plain(events.names[i], 24), clock.axis, "Events since the forecast", clock=clock)
+        panel = sheet.cell(plain(events.names[i], 24), clock.axis, "Events from then on", clock=clock)
         levels = np.quantile(future.cumulative[:, :, i], [0.05, 0.25, 0.75, 0.95, 0.5], axis=0, method="inverted_cdf")
         fan_bands(panel, future.times, levels, stream_colour(i))
         panel.line(future.times, levels[4], stream_colour(i), "Median", 2.2)

@@ -28,6 +28,23 @@ def _rows(first: Floats, found: Proposals) -> Ints:
     return shown[np.argsort(first[shown])]
 
 
+def _captions(found: Proposals) -> list[str]:
+    reaching, kept = found.reaches.sum(), found.kept.sum()
+    carried = np.count_nonzero(found.kept[found.clusters] & (found.times > 0))
+    outcome = (
+        f"Long clusters were proposed too often, so a random test thins them: {reaching:,} tested, {kept:,} kept. "
+        f"The past adds {counted(carried, 'event')} after time 0."
+        if reaching
+        else "No cluster reaches past time 0, so this time the past adds no event."
+    )
+    return [
+        f"Proposed: {counted(len(found.kept), 'cluster')} from the infinite past, "
+        "tilted to last longer than real ones.",
+        f"Only clusters with an event after time 0 can matter. That leaves {reaching:,}, and the rest are dropped.",
+        f"{outcome} With the clusters that begin after 0, the path is exactly stationary.",
+    ]
+
+
 def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
     """A row for each proposed cluster, in three steps: proposed, long enough, kept."""
     heads = np.flatnonzero(found.parents < 0)
@@ -51,8 +68,8 @@ def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
     )
     panel.rule(x=0, colour=INK, dash="solid")
     at, lane = found.times[ticks], row[found.clusters[ticks]]
-    panel.segments(at, lane - 0.36, at, lane + 0.36, MUTED, "Dropped", opacity=0.45)
-    panel.segments(first[shown], row[shown], last[shown], row[shown], MUTED, opacity=0.25)
+    panel.segments(at, lane - 0.36, at, lane + 0.36, MUTED, "Dropped", opacity=0.7)
+    panel.segments(first[shown], row[shown], last[shown], row[shown], MUTED, opacity=0.4)
     for step, alive in enumerate((np.ones(len(heads), bool), found.reaches, found.kept)):
         rows = shown[alive[shown]]
         panel.segments(first[rows], row[rows], last[rows], row[rows], MUTED, opacity=0.7, steps=step, only=True)
@@ -85,17 +102,7 @@ def clusters_figure(names: Sequence[str], found: Proposals) -> Figure:
             steps=2,
             hoverinfo="name",
         )
-    carried = np.count_nonzero(found.kept[found.clusters] & (found.times > 0))
-    sheet.play(
-        [
-            f"Proposed: {counted(len(heads), 'cluster')} from the infinite past, tilted to last longer than real ones.",
-            f"Of these, {found.reaches.sum():,} have an event after time 0. The others cannot matter, and are dropped.",
-            f"Long clusters were proposed too often, so a random test thins them. It keeps {found.kept.sum():,} of the "
-            f"{found.reaches.sum():,} that reach past 0. They bring {counted(carried, 'event')} after time 0. With the "
-            f"clusters that begin after 0, the path is exactly stationary.",
-        ],
-        "Step",
-    )
+    sheet.play(_captions(found), "Step")
     return sheet.figure()
 
 

@@ -14,6 +14,7 @@ from .sheet import Sheet, plain
 from .structure import link_matrix
 
 _WARM = "240,160,40"
+_TAG: dict[str, Any] = {"bgcolor": rgba(PAPER, 0.7), "borderpad": 3}
 
 
 def _colours(quantity: str, values: Floats) -> dict[str, Any]:
@@ -70,12 +71,18 @@ def map_figure(
             hoverinfo="skip",
             showscale=False,
         )
+    distance = np.hypot(*np.meshgrid((xs - here[0]) / xs[-1] / 2, (ys - here[1]) / ys[-1]))
     for region, words in ((rho < 1, "Stable: ρ &lt; 1"), (rho >= 1, "Explosive: ρ &gt; 1")):
         if region.mean() > 0.06:
             row, column = np.nonzero(region)
-            middle = np.argmin((row - row.mean()) ** 2 + (column - column.mean()) ** 2)
-            panel.label(xs[column[middle]], ys[row[middle]], words, bgcolor=rgba(PAPER, 0.7), borderpad=3)
+            in_the_way = distance[region] < 0.12
+            middle = np.lexsort((np.hypot(row - row.mean(), column - column.mean()), in_the_way))[0]
+            panel.label(xs[column[middle]], ys[row[middle]], words, **_TAG)
     panel.dots([here[0]], [here[1]], INK, size=13, hoverinfo="skip", cliponaxis=False)
+    side: dict[str, Any] = (
+        {"xanchor": "left", "xshift": 8} if here[0] < 0.7 * xs[-1] else {"xanchor": "right", "xshift": -8}
+    )
+    panel.label(here[0], here[1], "Your model", yanchor="bottom" if here[1] < 0.9 * ys[-1] else "top", **side, **_TAG)
     return sheet.figure()
 
 

@@ -45,7 +45,7 @@ class Panel:
 
     def __init__(self, sheet: "Sheet", x: str, y: str, clock: Clock) -> None:
         self.sheet, self.x, self.y, self.clock = sheet, x, y, clock
-        self._last = np.empty(0)
+        self._under: tuple[Any, dict[str, Any]] = np.empty(0), {}
 
     def trace(
         self, x: ArrayLike, y: ArrayLike, name: str = "", steps: Any = None, only: bool = False, **more: Any
@@ -72,11 +72,14 @@ class Panel:
         shape: str = "linear",
         **more: Any,
     ) -> None:
-        """A curve, with a gap at each NaN. One that would hide another stream's, as under symmetry, is dashed."""
-        if name and dash == "solid":
-            last, self._last = self._last, np.asarray(y, dtype=float)
-            dash = "7px,7px" if last.shape == self._last.shape and np.allclose(last, self._last, 1e-3, 0) else dash
+        """A curve, with a gap at each NaN. If it hides another stream's, as under symmetry, that one shows round it."""
         line = {"color": rgba(colour, opacity), "width": width, "dash": dash, "shape": shape, "simplify": False}
+        if name and dash == "solid":
+            (levels, under), y = self._under, np.asarray(y, dtype=float)
+            if y.size and levels.shape == y.shape and np.allclose(levels, y, 1e-3, 0):
+                line["width"], under["width"] = max(width, 1.8), max(width, 1.8) + 3
+            else:
+                self._under = y, line
         self.trace(x, y, name, mode="lines", line=line, **more)
 
     def segments(self, x0: Any, y0: Any, x1: Any, y1: Any, colour: str, name: str = "", **more: Any) -> None:

@@ -1,7 +1,7 @@
 """Who excites whom: a matrix of links, and the same as a network."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -14,8 +14,20 @@ from .palette import ACCENT, INK, MUTED, PAPER, rgba, stream_colour
 from .sheet import HIDDEN, Panel, Sheet, plain
 
 MOST_ARROWS = 60
-MANY = 5  # streams, from which the figure needs more room
+MANY = 3  # streams, from which the network is a ring and needs more room
 _CODE = 3  # letters of a name that fit in a node, or under a narrow column
+
+
+class _Look(NamedTuple):
+    """Lengths in a network whose nodes lie on the unit circle."""
+
+    clearance: float  # between a node's centre and its arrows
+    loop: float  # the radius of a link to itself
+    arrows: float  # the scale of their widths and heads
+
+
+_LOOKS = {2: _Look(0.27, 0.31, 1.0), 6: _Look(0.24, 0.3, 0.95), 12: _Look(0.16, 0.2, 0.7)}  # up to so many streams
+_CROWD = _Look(0.04, 0.09, 0.4)
 
 
 def link_matrix(
@@ -27,12 +39,13 @@ def link_matrix(
     lanes |= {"fixedrange": True, "ticks": ""}
     numbered = size < (12 if roomy else 6)
     across = lanes | {"range": [-0.5, size - 0.5], "title": "from", "showline": False, "tickangle": 0}
-    short = short_names(names, max(_CODE, (40 if roomy else 20) // len(lanes["tickvals"])))
+    short = short_names(names, max(_CODE, (36 if roomy else 20) // len(lanes["tickvals"])))
     across["ticktext"] = [plain(short[i]) for i in lanes["tickvals"]]
     if size > 6 and max(map(len, short)) > 1:
         across["tickfont"] = {"size": 11 if roomy else 10}
     sheet.layout["margin"]["l"] = max(sheet.layout["margin"]["l"], 30 + 7 * min(max(map(len, names)), 10))
-    panel = sheet.cell(title, across, lanes | {"title": "to"})
+    scale = "" if numbered else f"strongest: {figure(values.flat[shades.argmax()], 2)}"
+    panel = sheet.cell(title, across, lanes | {"title": "to"}, scale)
     cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": 0, "zmax": 1, "showscale": False}
     cells |= {
         "colorscale": [[0, rgba(ACCENT, 0.05)], [1, rgba(ACCENT, 0.55 if numbered else 1)]],
@@ -69,20 +82,19 @@ def _ribbon(spine: Any, width: float, scale: float) -> Any:
     return np.concatenate([shaft + normals * width, tip, (shaft - normals * width)[::-1], [complex(np.nan, np.nan)]])
 
 
-def _spine(places: Any, target: int, source: int, clearance: float) -> Any:
+def _spine(places: Any, target: int, source: int, look: _Look) -> Any:
     start, end, along = places[source], places[target], np.linspace(0, 1, 41)
     if target == source:
         outward = start / abs(start) if start else 1j
-        loop = 0.31 if len(places) < MANY else 0.2 if len(places) < 13 else 0.09
-        curve = start + outward * loop * (1.25 - np.exp(2j * np.pi * along))
+        curve = start + outward * look.loop * (1.25 - np.exp(2j * np.pi * along))
     else:
         bend = (start + end) / 2 + 1j * (end - start) * (0.3 if len(places) == 2 else 0.16)
         curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
-    return curve[(np.abs(curve - start) > clearance) & (np.abs(curve - end) > clearance)]
+    return curve[(np.abs(curve - start) > look.clearance) & (np.abs(curve - end) > look.clearance)]
 
 
 def _nodes(names: Sequence[str]) -> dict[str, Any]:
-    """A few streams have their names under their nodes. More have the first letters inside, clear of the arrows."""
+    """One or two streams have their names under their nodes. More have the first letters inside them."""
     size, colours = len(names), [rgba(stream_colour(i)) for i in range(len(names))]
     nodes = {"hovertext": [plain(name) for name in names], "hoverinfo": "text"}
     if size > 12:
@@ -91,7 +103,7 @@ def _nodes(names: Sequence[str]) -> dict[str, Any]:
         text = [plain(name) for name in short_names(names, 11)]
         return nodes | {"marker": {"size": 19, "color": colours}, "text": text, "textposition": "bottom center"}
     codes = short_names(names, _CODE)
-    ring = {"size": 22 if size < MANY else 25, "color": rgba(PAPER), "line": {"color": colours, "width": 2.5}}
+    ring = {"size": 25, "color": rgba(PAPER), "line": {"color": colours, "width": 2.5}}
     font = {"size": 13 if max(map(len, codes)) == 1 else 10}
     return nodes | {"marker": ring, "text": list(map(plain, codes)), "textfont": font}
 
@@ -101,28 +113,28 @@ def network(
 ) -> None:
     """An arrow for each link, as wide as its weight, in its source's colour where `strong` and grey elsewhere."""
     size = len(names)
-    turn = {1: 0.0, 2: np.pi}.get(size, np.pi / 2 + np.pi / size * (size < 5 and size % 2 == 0))
+    turn = {1: 0.0, 2: np.pi}.get(size, np.pi / 2 + np.pi / size * (size == 4))
     places = np.exp(1j * (turn - 2 * np.pi * np.arange(size) / size)) * (size > 1)
     if size == 3:
         places = places * np.exp(2j * np.pi / 3)
-    clearance = 0.27 if size < MANY else 0.16 if size < 13 else 0.04
-    wide = 1.8 if size < MANY else 1.52 if size < 13 else 1.25
-    reach = 0.8 if size < 3 else min(wide, 1.62)
+    look = next((each for most, each in _LOOKS.items() if size <= most), _CROWD)
+    rim = 2.25 * look.loop + 0.1 * look.arrows
+    x, y = [-1 - rim, 1 + rim], [places.imag.min() - rim, places.imag.max() + rim]
     if np.count_nonzero(weights) > MOST_ARROWS:
         title = f"The {MOST_ARROWS} strongest links"
     square = {"scaleanchor": f"x{sheet.meta['cells'] + 1 if sheet.meta['cells'] else ''}"}
-    panel = sheet.cell(title, HIDDEN | {"range": [-wide, wide]}, HIDDEN | square | {"range": [-reach, reach]}, remark)
+    panel = sheet.cell(title, HIDDEN | {"range": x}, HIDDEN | square | {"range": y}, remark)
     order = np.argsort(-weights, axis=None, kind="stable")[:MOST_ARROWS]
     links = [(i, j) for i, j in zip(*np.unravel_index(order, weights.shape), strict=True) if weights[i, j] > 0]
     ribbons: dict[tuple[str, float], list[Any]] = {}
     handles = []
     for i, j in links[::-1]:
-        spine = _spine(places, i, j, clearance)
+        spine = _spine(places, i, j, look)
         if len(spine) < 6:
             continue
         width = 0.008 + 0.07 * weights[i, j] / max(weights.max(), 1.0)
         style = (stream_colour(j), 1.0 if picked in (None, (i, j)) else 0.6) if strong[i, j] else (MUTED, 0.3)
-        ribbons.setdefault(style, []).append(_ribbon(spine, width, 1.0 if size < MANY else 0.7 if size < 13 else 0.4))
+        ribbons.setdefault(style, []).append(_ribbon(spine, width, look.arrows))
         handles += [
             (point, i * size + j) for point in spine[len(spine) // 6 :: len(spine) // 3][: 3 if size < 8 else 2]
         ]
@@ -138,7 +150,7 @@ def network(
 
 def structure_figure(model: Model, picked: tuple[int, int] | None) -> Figure:
     """The branching matrix beside the network. A click on either picks a link: see `picked_link`."""
-    height, split = (185, 0.36) if model.size < 4 else (250, 0.45) if model.size < MANY else (340, 0.46)
+    height, split = (185, 0.36) if model.size < MANY else (min(190 + 16 * model.size, 360), 0.46)
     sheet, branching = Sheet(height, 1 if model.size < MANY else 240), model.branching_matrix
     sheet.layout["margin"] |= {"l": 40, "r": 2, "b": 38}
     matrix = link_matrix(

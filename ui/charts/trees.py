@@ -64,12 +64,11 @@ def tree_figure(events: Events, picked: int | None) -> Figure:
             steps=depth[picked],
         )
     sizes = np.bincount(depth)
-    captions = [
-        f"{counted(each, 'immigrant')} arrive at the baseline rates. Each founds a family." for each in sizes[:1]
-    ]
+    captions = [f"The baseline rates bring {counted(each, 'immigrant')}. Each founds a family." for each in sizes[:1]]
     captions += [
         f"Generation {k}: each event of generation {k - 1} has a Poisson number of children, with the means in G. "
-        f"That gives {each:,} from {sizes[k - 1]:,}, and {counted(sizes[: k + 1].sum(), 'event')} so far."
+        f"Here {counted(sizes[k - 1], 'event')} had {each:,} {'child' if each == 1 else 'children'}, "
+        f"which makes {sizes[: k + 1].sum():,} events so far."
         for k, each in enumerate(sizes)
         if k
     ]
@@ -82,7 +81,10 @@ def census_figure(sizes: Ints, lengths: Floats, mean: float) -> Figure:
     sheet, share = Sheet(250), LOG | {"title": "Share of families", "tickformat": ".3~%"}
     wide = sizes.max(initial=1) > 30
     by_size = sheet.cell(
-        "Cluster sizes", {"title": "At least so many events"} | (LOG if wide else {}), share, "dotted: the mean"
+        "Cluster sizes",
+        {"title": "At least so many events"} | (LOG | {"tickformat": ",d"} if wide else {}),
+        share,
+        "dotted: the mean",
     )
     by_length = sheet.cell("Cluster lengths", "At least so long, from first event to last", share)
     for panel, values in ((by_size, np.sort(sizes)), (by_length, np.sort(lengths))):

@@ -89,7 +89,10 @@ def matrices() -> None:
     values = {name: array[link] for name, array in arrays.items()}
     data = {
         "names": model.names,
-        "labels": {"to": short_names(model.names, 8 if model.size < 4 else 7), "from": short_names(model.names, max(4, 20 // model.size))},
+        "labels": {
+            "to": short_names(model.names, 8 if model.size < 3 else 7),
+            "from": short_names(model.names, max(4, 20 // model.size)),
+        },
         "colours": [css_colour(i) for i in range(model.size)],
         "terms": len(model.masses),
         "power": model.power is not None,

@@ -54,7 +54,7 @@ def estimates_view(data: Dataset, result: FitResult) -> None:
         done = refits(result, "Bootstrap the intervals", paths)
         table = estimates_table(result, done, data.truth)
         download("Estimates", "estimates.csv", lambda: table_csv(table))
-    left, right = st.columns([5, 3], gap="medium")
+    left, right = st.columns([7, 5], gap="small")
     left.html(frame_html(table, 16))
     with right:
         chart("estimates", estimates_figure(result, done, data.truth), id(result))

@@ -132,8 +132,9 @@ class Editor {
   grid(rows) {
     const table = make("table", {}, ...rows.map((cells) => make("tr", {}, ...cells)))
     const { names } = this.data
-    const side = 2.9 + 0.5 * Math.min(Math.max(...names.map((name) => name.length)), 8)
-    return make("div", { class: `hx-grid ${names.length > 3 ? "hx-wide" : ""}`, style: `--side:${side}em` }, table)
+    const longest = Math.max(...names.map((name) => name.length))
+    const wide = names.length > (longest > 3 ? 2 : 3)
+    return make("div", { class: `hx-grid ${wide ? "hx-wide" : ""}`, style: `--side:${2.9 + 0.5 * Math.min(longest, 8)}em` }, table)
   }
 
   matrix(kind, symbol) {
