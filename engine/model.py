@@ -17,6 +17,11 @@ from .values import HUGE, Floats, Value, brief, non_negative, number, positive, 
 MAX_POWER = 20.0
 
 
+def mass_divisor(power: float | None) -> float:
+    """A kernel's integral is α / β divided by this: 1 for an exponential, and p − 1 for a power law."""
+    return 1.0 if power is None else power - 1
+
+
 @dataclass(frozen=True, eq=False, init=False)
 class Model(Value):
     """λᵢ(t) = μᵢ + Σⱼ Σ_{events s of j, s < t} αᵢⱼ · exp(−βᵢⱼ (t − s)). The row is excited; the column is the source.
@@ -114,7 +119,7 @@ class Model(Value):
     def masses(self) -> Floats:
         """(K, M, M), the integral of each term of each kernel."""
         alpha, beta = self.layers
-        return seal(alpha / np.where(alpha > 0, beta, 1.0) / (1.0 if self.power is None else self.power - 1))
+        return seal(alpha / np.where(alpha > 0, beta, 1.0) / mass_divisor(self.power))
 
     @cached_property
     def branching_matrix(self) -> Floats:

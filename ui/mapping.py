@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine import Model
+from engine.model import mass_divisor
 from engine.theory.regime_map import Knob, regime_map
 
 from .chart import chart
@@ -44,9 +45,7 @@ def reach(model: Model, knob: Knob) -> float:
     if knob.parameter != "alpha":
         return round_up(2 * value or 1.0)
     mask, beta = knob.mask(model), model.layers[1]
-    critical = (
-        (beta[mask].mean() or 1.0) * (1.0 if model.power is None else model.power - 1) / mask.sum(axis=(0, 2)).max()
-    )
+    critical = (beta[mask].mean() or 1.0) * mass_divisor(model.power) / mask.sum(axis=(0, 2)).max()
     return float(f"{1.25 * critical:.2g}") if value < 1.15 * critical else round_up(1.1 * value)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..model import Model, spectral_radius
+from ..model import Model, mass_divisor, spectral_radius
 from ..values import Flags, Floats
 from .linear import weight_squares
 
@@ -63,7 +63,7 @@ def regime_map(model: Model, x: Knob, xs: Floats, y: Knob, ys: Floats, quantity:
     arrays[y.parameter] = y.moved(model, arrays[y.parameter], ys[:, None])
     grid, size = (len(ys), len(xs)), model.size
     masses = arrays["alpha"] / np.where(arrays["alpha"] > 0, np.maximum(arrays["beta"], 1e-100), 1.0)
-    branching = masses.sum(axis=-3) / (1.0 if model.power is None else model.power - 1)
+    branching = masses.sum(axis=-3) / mass_divisor(model.power)
     rho = np.broadcast_to(spectral_radius(branching), grid)
     if quantity == "rho":
         return rho, rho

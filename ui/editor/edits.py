@@ -9,6 +9,7 @@ import numpy as np
 
 from engine import InputError, Model
 from engine.marks import ARRAYS
+from engine.model import mass_divisor
 from engine.values import Floats, brief, non_negative
 
 Link = tuple[int, int, int]  # term, target, source
@@ -38,7 +39,7 @@ def _ends(model: Model, link: Link) -> str:
 
 def jump_of_one_child(model: Model, link: Link) -> float:
     """The α that gives the link a branching ratio of one."""
-    return float(model.layers[1][link] or 1.0) * (1.0 if model.power is None else model.power - 1)
+    return float(model.layers[1][link] or 1.0) * mass_divisor(model.power)
 
 
 def with_mu(model: Model, stream: int, text: Any) -> Model:
@@ -82,7 +83,7 @@ def with_kernel(model: Model, terms: int, power: float | None) -> Model:
     beta = np.concatenate([beta, beta[-1] * 5.0 ** np.arange(1, terms - len(beta) + 1)[:, None, None]])
     beta = np.where((beta == 0) & (model.branching_matrix > 0), model.layers[1].max(axis=0), beta)
     masses = model.masses if len(model.masses) == terms else model.branching_matrix / terms
-    return _with_layers(model, masses * beta * (1.0 if power is None else max(power - 1, 0.0)), beta, power=power)
+    return _with_layers(model, masses * beta * max(mass_divisor(power), 0.0), beta, power=power)
 
 
 def resized(model: Model, size: int) -> Model:
@@ -93,7 +94,7 @@ def resized(model: Model, size: int) -> Model:
     alpha[:, old:], alpha[:, :, old:] = 0.0, 0.0
     fastest = model.layers[1].max(axis=(1, 2), keepdims=True)
     beta[:, old:] = beta[:, :, old:] = np.where(fastest > 0, fastest, 1.0)
-    unit = beta[0, -1, -1] * (1.0 if model.power is None else model.power - 1)
+    unit = beta[0, -1, -1] * mass_divisor(model.power)
     alpha[0, new, new] = alpha[0, new, new - 1] = 0.25 * unit
     letters = (chr(ord("A") + k) if k < 26 else f"S{k + 1}" for k in count(old))
     spare = (name for name in letters if name not in model.names)
