@@ -5,7 +5,9 @@ import streamlit as st
 
 from engine import forecast
 from engine.inference.backtest import backtest
-from engine.inference.forecast import counts_up_to
+from engine.inference.cautions import instability
+from engine.inference.forecast import counts_up_to, usual_cap
+from engine.limits import APP_EVENT_CAP
 from engine.values import counted, positive
 from ui import show
 from ui.chart import chart
@@ -79,22 +81,20 @@ with toolbar("forecast"):
     streams = some_streams(events.names)
 
 at = events.end if share == 100 else events.start + span * share / 100
-future = work("Forecasting", forecast, model, events, positive(horizon, "The horizon"), paths, state.scene.seed, at=at)
+seed, cap = state.scene.seed, usual_cap(model, events, positive(horizon, "The horizon"), APP_EVENT_CAP)
+future = work("Forecasting", forecast, model, events, horizon, paths, seed, at=at, max_events=cap)
 header.formula(lambda: formulas.forecast(future))
-header.python(
-    lambda: snippets.forecast(data, model, at, horizon, paths, state.scene.seed, state.settings.get("trial", 0))
-)
+header.python(lambda: snippets.forecast(data, model, at, horizon, paths, seed, cap, state.settings.get("trial", 0)))
 
 cut = int(future.truncated.sum())
-messages = [f"{cut:,} of {paths:,} paths hit the cap on events. They are kept, so the counts are lower bounds."] * bool(
-    cut
-)
+capped = f"{cut:,} of {paths:,} paths hit the cap of {cap:,} events. They are kept, so the counts are lower bounds."
+messages = [capped] * bool(cut)
 if result and at < events.end:
     messages.append(
         "The model was fitted to all of the data, the later part included. The backtest below is the fair test."
     )
-if result and not model.stable:
-    messages += [each for each in result.warnings if each.startswith("ρ")]
+if result:
+    messages += instability(model)
 show.notices(messages, "warning" if cut else "info")
 subject = id(events), at, horizon
 chart("forecast", fan_figure(future, events, streams), subject)

@@ -73,21 +73,23 @@ def _empty_stretch(events: Events) -> Iterator[str]:
         )
 
 
+def instability(model: Model) -> Iterator[str]:
+    """What a fitted ρ of 1 or more means."""
+    if not model.stable:
+        yield f"ρ is {model.spectral_radius:.3g}, so the fitted model is not stationary and has no long-run mean. " + (
+            "The rate may really be growing; a trend or a changing baseline has the same effect."
+            if model.power is None
+            else "With a power law, most of that mass lies at lags far beyond the window, where the data says nothing. "
+            "The fit still holds within the window, and for short forecasts."
+        )
+
+
 def cautions(problem: Problem, solution: Solution, model: Model) -> tuple[str, ...]:
     """Every caution that applies."""
     events, family, said = problem.events, problem.family, []
     if not solution.converged:
         said.append("The fit did not converge: these are the best values found, not a maximum. Try a simpler model.")
-    if not model.stable:
-        said.append(
-            f"ρ is {model.spectral_radius:.3g}, so the fitted model is not stationary and has no long-run mean. "
-            + (
-                "With a power law, most of that mass lies at lags far beyond the window, where the data says nothing. "
-                "The fit still holds within the window, and for short forecasts."
-                if family.power_law
-                else "The rate may really be growing; a trend or a changing baseline has the same effect."
-            )
-        )
+    said += instability(model)
     if problem.free.any() and family.sharing != "given":
         said += _decay_cautions(problem, solution)
     if model.power is not None and model.alpha.any():

@@ -64,6 +64,12 @@ def counts_up_to(events: Events, times: Floats) -> Ints:
     return np.bincount(cells, minlength=(len(times) + 1) * size).reshape(-1, size)[:-1].cumsum(axis=0)
 
 
+def usual_cap(model: Model, past: Events, horizon: float, most: int = DEFAULT_EVENT_CAP) -> int:
+    """Twenty times the events to be expected at the data's rate or the model's, and at least 100,000."""
+    rate = max(len(past) / past.exposure, 0.0 if model.stationary_mean is None else model.stationary_mean.sum())
+    return int(np.clip(20 * rate * horizon, 100_000, most))
+
+
 def _future(model: Model, plan: Plan, times: Floats, cap: int, seed: int) -> Floats:
     """Rows of M numbers: the counts, the excitation, then the first time, the largest mark and whether it was cut."""
     path = run(fastest(model), model, plan, np.uint64(seed), cap)
@@ -102,8 +108,7 @@ def forecast(
     if not times[1] > times[0]:
         raise InputError(f"The horizon {horizon:g} is too short to tell apart from the time {past.end:g}. Lengthen it.")
     if max_events is None:
-        rate = max(len(past) / past.exposure, 0.0 if model.stationary_mean is None else model.stationary_mean.sum())
-        max_events = int(np.clip(20 * rate * horizon, 100_000, DEFAULT_EVENT_CAP))
+        max_events = usual_cap(model, past, horizon)
     task = partial(
         _future, model, plan_sequel(model, past, times[-1]), times, whole(max_events, "max_events", 1, 2**40)
     )

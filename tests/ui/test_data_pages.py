@@ -1,20 +1,23 @@
 """Data, Fit, Check and Forecast: what their controls do."""
 
+import gc
 import io
 import re
+import weakref
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from engine import residuals
+from engine import Events, limits, residuals, simulate
 from engine.diagnostics.attribution import attribution
 from engine.diagnostics.verdict import check
 from engine.io.reading import load_table
 from ui import exports
 from ui.data.current import example
-from ui.data.dataset import Source
-from ui.session import preset_scene
+from ui.data.dataset import Dataset, Source
+from ui.session import Session, preset_scene
 
 
 def given(visit, content, name="mine.csv"):
@@ -117,6 +120,25 @@ def test_a_forecast_from_inside_the_data_shows_what_happened_and_can_be_backtest
     middle = (events.start + events.end) / 2
     assert f" {np.count_nonzero((events.times > middle) & (events.times <= middle + 10))} \n" in visit.text
     assert "Coverage of 90% intervals" in visit.press("Run the backtest").text and "backtest" in visit.charts
+
+
+def test_a_forecast_keeps_to_the_cap_of_the_app(visit, monkeypatch):
+    monkeypatch.setattr(limits, "APP_EVENT_CAP", 500)
+    visit.state.scene = replace(preset_scene("poisson"), horizon=50)
+    visit.state.settings["forecast horizon 0 50"] = 1000.0
+    assert "200 of 200 paths hit the cap of 500 events" in visit.open("forecast", forecast_paths=200).text
+
+
+def test_events_with_trials_do_not_outlive_their_tab(visit):
+    model = visit.state.model
+    events = Events.from_trials([simulate(model, 20, seed) for seed in (1, 2)])
+    visit.state.data, times = Dataset(events, "Two trials"), weakref.ref(events.times)
+    assert "events" in visit.open("data").charts
+    del events
+    visit.app.session_state["hawkes"] = visit.state = Session()
+    visit.run()
+    gc.collect()
+    assert times() is None
 
 
 def test_a_lesson_puts_the_users_file_aside_and_gives_it_back(visit):

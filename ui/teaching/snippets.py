@@ -109,12 +109,15 @@ def check(dataset: Dataset, model: Model) -> str:
     )
 
 
-def forecast(dataset: Dataset, model: Model, at: float, horizon: float, paths: int, seed: int, trial: int) -> str:
+def forecast(
+    dataset: Dataset, model: Model, at: float, horizon: float, paths: int, seed: int, cap: int, trial: int
+) -> str:
     """The expected counts."""
     events = (
         f"events.trial({trial if trial < dataset.events.trial_count else 0})"
         if dataset.events.trial_count > 1
         else "events"
     )
-    call = f"future = forecast(model, {events}, {horizon!r}, paths={paths}, seed={seed}, at={float(at)!r})"
+    options = f"paths={paths}, seed={seed}, at={float(at)!r}, max_events={cap}"
+    call = f"future = forecast(model, {events}, {horizon!r}, {options})"
     return _program(*_model_and_events(dataset, model), call, "print(future.counts.mean(axis=0))")
