@@ -49,7 +49,7 @@ def run(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "hawkes_explorer", package)
 
     def run_page(page):
-        names = {}
+        names = {"__name__": "__main__"}  # as in a script; without it, pickling searches every module
         for number, code in enumerate(blocks(page), 1):
             for module in re.findall(r"hawkes_explorer\.(engine[\w.]*)", code):
                 monkeypatch.setitem(sys.modules, f"hawkes_explorer.{module}", import_module(module))
