@@ -13,10 +13,14 @@ from .search import POWER_RANGE, children, decay_range
 
 
 def excitation_is_clear(gain: float, links: int) -> bool:
-    """Whether a gain in log-likelihood over no excitation is more than so many links and a decay find in noise."""
+    """Whether a gain in log-likelihood over no excitation is more than so many links and a decay find in noise.
+
+    In noise each link is zero half the time, and only the others are degrees of freedom. This allows their mean number
+    plus two standard deviations; to count them all would hide plain excitation among many streams.
+    """
     from scipy.special import chdtri
 
-    return links > 0 and 2 * gain > chdtri(links + 1, 0.01)
+    return links > 0 and 2 * gain > chdtri(min(links, links / 2 + links**0.5) + 1, 0.01)
 
 
 def _which(flags: Flags, names: tuple[str, ...]) -> str:

@@ -46,6 +46,20 @@ def test_an_unidentified_decay_takes_the_bootstrap():
     assert granger(simulate(Model(1, 0, 1), 300, seed=2)).methods[0, 0] == "bootstrap"
 
 
+def test_among_many_links_weak_excitation_is_told_from_none():
+    def unclear(result):
+        return any("no clear excitation" in each for each in result.warnings)
+
+    size = 16
+    noise = Model(np.ones(size), np.zeros((size, size)), 1.0)
+    assert sum(unclear(fit(simulate(noise, 60, seed))) for seed in range(30)) >= 28
+    events = simulate(Model(np.full(size, 0.4), 0.8 * np.eye(size), 2.0), 50, seed=1)
+    tests = granger(events)
+    ratio = 2 * (tests.fit.log_likelihood - fit(events, zero=True).log_likelihood)
+    assert ratio < stats.chi2.isf(0.01, size**2 + 1)  # unclear, if every link were a degree of freedom
+    assert not unclear(tests.fit) and set(tests.methods.ravel()) == {"mixture"}
+
+
 def test_holm():
     assert holm(np.array([[0.01, np.nan], [0.04, 0.03]])) == pytest.approx(
         np.array([[0.03, np.nan], [0.06, 0.06]]), nan_ok=True
