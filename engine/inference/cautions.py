@@ -77,6 +77,17 @@ def _empty_stretch(events: Events) -> Iterator[str]:
         )
 
 
+def _absent_links(free: Flags, model: Model) -> Iterator[str]:
+    """For each link at zero, about one more is absent but positive. Three a row add over a standard error to ρ."""
+    zeros = np.count_nonzero(free & (model.branching_matrix == 0))
+    if zeros >= 3 * model.size and model.spectral_radius > 0:
+        yield (
+            f"{zeros:,} of the {free.sum():,} links are estimated as zero, so many others are probably above zero by "
+            "chance alone. Together they inflate ρ, often by several standard errors. Test the links, and hold "
+            "those with no support at zero."
+        )
+
+
 def instability(model: Model) -> Iterator[str]:
     """What a fitted ρ of 1 or more means."""
     if not model.stable:
@@ -116,6 +127,7 @@ def cautions(problem: Problem, solution: Solution, model: Model) -> tuple[str, .
             said.append("The marks' tail is no heavier than exponential, so the Pareto shape is not identified.")
     if problem.free.any():
         said += _empty_stretch(events)
+        said += _absent_links(problem.free, model)
     if empty := [name for name, count in zip(events.names, events.counts, strict=True) if not count]:
         said.append(f"{', '.join(empty)}: no events, so the baseline is zero and no link from there can be estimated.")
     return tuple(said)

@@ -54,11 +54,11 @@ def links_figure(tests: Granger) -> Figure:
     sheet.layout["margin"] |= {"l": 4, "b": 10}
     network(
         sheet,
-        "Significant links",
+        "Links",
         model.names,
         model.branching_matrix,
         tests.significant(),
-        remark="the others are grey",
+        remark="grey: not significant",
     )
     return sheet.figure()
 

@@ -76,7 +76,7 @@ class Panel:
         line = {"color": rgba(colour, opacity), "width": width, "dash": dash, "shape": shape, "simplify": False}
         if name and dash == "solid":
             (levels, under), y = self._under, np.asarray(y, dtype=float)
-            if y.size and levels.shape == y.shape and np.allclose(levels, y, 1e-3, 0):
+            if y.any() and levels.shape == y.shape and np.allclose(levels, y, 1e-3, 0):
                 line["width"], under["width"] = max(width, 1.8), max(width, 1.8) + 3
             else:
                 self._under = y, line

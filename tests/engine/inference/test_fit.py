@@ -199,6 +199,20 @@ def test_warnings_for_an_empty_stretch_and_a_coarse_clock():
     assert any("clock's resolution" in text for text in fit(replace(fast, times=np.floor(fast.times))).warnings)
 
 
+def test_many_absent_links_inflate_rho_and_the_fit_says_so():
+    sparse = Model(np.full(12, 0.3), 0.7 * np.eye(12) + 0.5 * np.roll(np.eye(12), 1, 0), 2.0)
+    errors = []
+    for seed in range(12):
+        events = simulate(sparse, 500, seed)
+        free, held = fit(events), fit(events, zero=sparse.alpha == 0)
+        assert ["inflate ρ" in text for text in free.warnings] == [True] and held.warnings == ()
+        errors.append([(each.estimates["rho"] - 0.6) / each.standard_errors["rho"] for each in (free, held)])
+    inflated, fair = np.mean(errors, axis=0)
+    assert inflated > 2 and abs(fair) < 1
+    dense = replace(sparse, alpha=np.full((12, 12), 0.1))
+    assert fit(simulate(dense, 5000, seed=1)).warnings == ()
+
+
 @pytest.mark.parametrize(
     "options",
     [{"decay": "each"}, {"decay": -1}, {"decay": [1, 2, 3]}, {"impact": "linear"}, {"zero": [True]},
