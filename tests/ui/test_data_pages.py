@@ -113,6 +113,13 @@ def test_the_fit_options_change_the_fit_and_other_data_starts_afresh(visit):
     assert "linear impact" not in visit.run().text and "held at zero" not in visit.text
 
 
+def test_the_links_that_are_not_significant_can_be_held_at_zero_and_freed(visit):
+    visit.state.scene = replace(preset_scene("chain"), horizon=500)
+    visit.open("fit", fit_view="Links").press("Keep only the significant links")
+    assert np.array_equal(visit.state.family.zero, visit.state.model.alpha == 0) and "6 parameters" in visit.text
+    assert "13 parameters" in visit.press("Free all links").text
+
+
 def test_a_forecast_from_inside_the_data_shows_what_happened_and_can_be_backtested(visit):
     visit.state.data = example("coal")
     visit.open("forecast", forecast_share=50.0, forecast_paths=200).press("Make it the model")

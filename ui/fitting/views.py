@@ -15,7 +15,7 @@ from engine.inference.result import FitResult
 from engine.inference.selection import candidates, rank
 from engine.inference.tables import comparison_table, estimates_table, links_table
 from engine.io.export import table_csv
-from engine.values import counted
+from engine.values import Flags, counted
 
 from .. import show
 from ..chart import chart, zoomed
@@ -104,6 +104,17 @@ def comparison_view(data: Dataset, result: FitResult) -> None:
     download("Comparison", "comparison.csv", lambda: table_csv(table))
 
 
+def _link_buttons(family: Family, significant: Flags) -> None:
+    def hold(zero: Flags | bool) -> None:
+        session().family = replace(family, zero=zero)
+
+    if 0 < significant.sum() < family.free_links(len(significant)).sum():
+        tip = "Refits with the others at zero. Weak real links go too, and the standard errors ignore that choice."
+        action("Keep only the significant links", "prune links", partial(hold, ~significant), help=tip)
+    if family.zero.any():
+        action("Free all links", "free links", partial(hold, False))
+
+
 def links_view(data: Dataset, result: FitResult) -> None:
     """Granger causality."""
     known, family = analysis(data.events).link_tests, result.family
@@ -123,7 +134,9 @@ def links_view(data: Dataset, result: FitResult) -> None:
         chart("links", links_figure(known[family]))
     right.html(frame_html(table, 10))
     show.text(GRANGER_CAVEAT)
-    download("Link tests", "links.csv", lambda: table_csv(table))
+    with toolbar("links"):
+        download("Link tests", "links.csv", lambda: table_csv(table))
+        _link_buttons(family, known[family].significant())
 
 
 def _pick_link(names: tuple[str, ...], key: str, target: bool = True, source: bool = True) -> tuple[int, int]:
