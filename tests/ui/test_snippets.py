@@ -48,10 +48,10 @@ def test_the_explore_snippet_gives_the_model_and_the_path(key):
 def test_the_samplers_snippets_give_the_pages_paths(visit):
     assert f"Events {len(shown(visit, 'thinning')['events']):,} " in visit.text
     first = shown(visit, "exact")["events"].times[0]
-    assert f"at t = {figure(first, 4)}." in visit.charts["race"]["layout"]["meta"]["player"]["captions"][0]
+    assert f"at time {figure(first, 4)}." in visit.charts["race"]["layout"]["meta"]["player"]["captions"][0]
     events = shown(visit, "trees")["events"]
     immigrants = np.count_nonzero(events.parents[:150] < 0)
-    assert visit.charts["families"]["layout"]["meta"]["player"]["captions"][0].startswith(f"{immigrants} immigrants")
+    assert f"bring {immigrants} immigrants" in visit.charts["families"]["layout"]["meta"]["player"]["captions"][0]
     assert shown(visit, "perfect")["events"].history is not None
 
 
