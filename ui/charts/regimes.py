@@ -79,10 +79,9 @@ def map_figure(
             middle = np.lexsort((np.hypot(row - row.mean(), column - column.mean()), in_the_way))[0]
             panel.label(xs[column[middle]], ys[row[middle]], words, **_TAG)
     panel.dots([here[0]], [here[1]], INK, size=13, hoverinfo="skip", cliponaxis=False)
-    side: dict[str, Any] = (
-        {"xanchor": "left", "xshift": 8} if here[0] < 0.7 * xs[-1] else {"xanchor": "right", "xshift": -8}
-    )
-    panel.label(here[0], here[1], "Your model", yanchor="bottom" if here[1] < 0.9 * ys[-1] else "top", **side, **_TAG)
+    anchor = "left" if here[0] < 0.1 * xs[-1] else "right" if here[0] > 0.9 * xs[-1] else "center"
+    shift = -20 if here[1] > 0.1 * ys[-1] else 20
+    panel.label(here[0], here[1], "Your model", xanchor=anchor, yanchor="middle", yshift=shift, **_TAG)
     return sheet.figure()
 
 
