@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .dating import times_of
 from .errors import InputError
-from .values import UNIT_SECONDS, Floats, Ints, choice, frozen, number, require, seal, stream_names, whole
+from .values import UNIT_SECONDS, Floats, Ints, choice, expect, frozen, number, require, seal, stream_names, whole
 
 _PER_EVENT = {"marks": np.float64, "trials": np.int64, "jumps": np.float64, "parents": np.int64}
 
@@ -33,6 +34,7 @@ class Events:
         jumps: (n, M), the factor drawn for each event's jump on each target, under random jump sizes.
         initial: (M,), the starting intensity, where it was drawn at random.
         parents: (n,), each event's parent, or −1 for an immigrant, from the cluster method.
+        bin_width: each time is known only to its bin, from that time up to so much later.
         notes: what a reader should know about how these events were obtained.
     """
 
@@ -54,6 +56,7 @@ class Events:
     initial: Floats | None = None
     parents: Ints | None = None
     notes: tuple[str, ...] = ()
+    bin_width: float | None = None
 
     def __post_init__(self) -> None:
         fields = self.__dict__
@@ -120,6 +123,7 @@ class Events:
         marks: Sequence[ArrayLike] | None = None,
     ) -> Events:
         """Events from one list of times for each stream, in any order; `marks` has the same layout."""
+        _check_lists(streams, names)
         lists = [frozen(times, f"streams[{i}]") for i, times in enumerate(streams)]
         if not lists or any(times.ndim != 1 for times in lists):
             raise InputError("Give one flat list of times for each stream, such as [[0.5, 2.0], [1.1]].")
@@ -135,6 +139,10 @@ class Events:
     @classmethod
     def from_trials(cls, trials: Sequence[Events], names: Sequence[str] | None = None) -> Events:
         """Independent repeats, with the same streams and window, as one data set that is fitted jointly."""
+        if not isinstance(trials, Sequence):
+            raise InputError(f"trials is of type {type(trials).__name__}, but it must be a list of Events.")
+        for k, each in enumerate(trials):
+            expect(each, Events, f"trials[{k}]")
         if not trials or len({(each.names, each.start, each.end, each.marks is None) for each in trials}) > 1:
             raise InputError("Trials must share their streams and their window, and all have marks or none.")
         if any(each.trial_count > 1 or each.history is not None for each in trials):
@@ -158,6 +166,10 @@ class Events:
 
     def __repr__(self) -> str:
         return f"Events({len(self):,} events, streams {list(self.names)}, window {self.start:g} to {self.end:g})"
+
+    def time_of(self, dates: Any, name: str = "dates") -> Floats:
+        """Dates as times on these events' axis, which needs an `origin`. Numbers stay as they are."""
+        return times_of(dates, self.origin, self.unit, name)
 
     def by_stream(self) -> list[Floats]:
         """The times of each stream."""
@@ -224,9 +236,9 @@ class Events:
             return self
         return self._subset(slice(*np.searchsorted(self.trials, [index, index + 1])))
 
-    def window(self, start: float, end: float) -> Events:
-        """The part after `start` and up to `end`; what came before it becomes its history."""
-        start, end = number(start, "start"), number(end, "end")
+    def window(self, start: Any, end: Any) -> Events:
+        """The part after `start` and up to `end`; what came before it becomes its history. Both may be dates."""
+        start, end = number(self.time_of(start, "start"), "start"), number(self.time_of(end, "end"), "end")
         if not self.start <= start < end <= self.end:
             raise InputError(
                 f"The part {start:g} to {end:g} must lie inside the window, {self.start:g} to {self.end:g}."
@@ -254,7 +266,28 @@ class Events:
         return replace(self, **joined, start=past.start, history=None, parents=None, trials=None, trial_names=())
 
 
+def _check_lists(streams: Any, names: Any) -> None:
+    """Refuse a table with one row for each event, whose rows would otherwise each become a stream."""
+    if hasattr(streams, "columns") or isinstance(streams, Mapping | str) or not isinstance(streams, Iterable):
+        raise InputError(
+            f"streams is of type {type(streams).__name__}, but it must be a list with one list of times for each "
+            "stream. read_events takes a table; of a dict, give its values and its keys as names."
+        )
+    rows: list[Any] = list(streams) if isinstance(streams, Sequence | np.ndarray) and np.iterable(streams) else []
+    widths = {len(row) if isinstance(row, list | tuple) or np.ndim(row) else 0 for row in rows}
+    if names is None and widths in ({2}, {3}) and len(rows) > max(widths):
+        table = frozen(rows, "streams")
+        typed = table.ndim == 2 and any(not (each % 1).any() and len(set(each)) < len(rows) for each in table.T)
+        if typed or isinstance(streams, np.ndarray):
+            raise InputError(
+                f"streams has shape {table.shape}, which looks like one row of time and type for each event. Give "
+                f"that to read_events. If it does hold {len(rows)} streams, say so by giving their names."
+            )
+
+
 def _joined_marks(marks: Sequence[ArrayLike], times: list[Floats]) -> Floats:
+    if not isinstance(marks, Iterable):
+        raise InputError("marks must have one list for each stream, with one mark for each of its times.")
     lists = [frozen(each, f"marks[{i}]") for i, each in enumerate(marks)]
     if [each.shape[:1] for each in lists] != [each.shape for each in times]:
         raise InputError("marks must have one list for each stream, with one mark for each of its times.")

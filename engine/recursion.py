@@ -15,7 +15,7 @@ from .jit.decay import excitation, excite, fade
 from .jit.walk import FACTORS, walk
 from .model import Model
 from .terms import Terms, terms_of
-from .values import Floats, Ints, frozen, require, seal
+from .values import Floats, Ints, expect, frozen, require, seal
 
 NO_WEIGHTS = seal(np.empty(0))
 NO_JUMPS = seal(np.empty((0, 0)))
@@ -168,9 +168,15 @@ def base_area(model: Model, start: float, times: ArrayLike, streams: Ints) -> Fl
     return model.mu[streams] * (model.baseline.integral(times, streams) - model.baseline.integral(start, streams))
 
 
+def expect_pair(model: Model, events: Events) -> None:
+    """Refuse anything but a model and events."""
+    expect(model, Model, "model")
+    expect(events, Events, "events")
+
+
 def _sorted_queries(events: Events, at: ArrayLike) -> tuple[Floats, Ints]:
     """The times in rising order, and the index that restores theirs."""
-    times = np.atleast_1d(frozen(at, "at"))
+    times = np.atleast_1d(events.time_of(at, "at"))
     if times.ndim != 1:
         raise InputError(f"at has shape {times.shape}, but it must be a flat list of times.")
     require(np.isfinite(times), times, "at", "a finite time")
@@ -188,7 +194,9 @@ def intensity(model: Model, events: Events, at: ArrayLike) -> Floats:
     """(len(at), M), λ at the given times. It is left-continuous: at an event's time, its jump has not happened yet.
 
     Past the window's end it is the intensity if no further event comes; before the record begins, its first value.
+    Times may be dates, if the events have an origin.
     """
+    expect_pair(model, events)
     times, back = _sorted_queries(events, at)
     if events.history is not None and times.min(initial=events.start) <= events.start:
         events = events.with_history_inside()
@@ -198,6 +206,7 @@ def intensity(model: Model, events: Events, at: ArrayLike) -> Floats:
 
 def compensator(model: Model, events: Events, at: ArrayLike) -> Floats:
     """(len(at), M), Λ(t): the integral of λ from the window's start to each time."""
+    expect_pair(model, events)
     times, back = _sorted_queries(events, at)
     require(times[back] >= events.start, times[back], "at", f"at or after the window's start, {events.start:g}")
     _, area = _reaching(model, events, times).advance(times, areas=True)
@@ -206,6 +215,7 @@ def compensator(model: Model, events: Events, at: ArrayLike) -> Floats:
 
 def log_likelihood_parts(model: Model, events: Events) -> tuple[float, float]:
     """The two parts of the log-likelihood: Σ log λ − Σ Λ(end) for the times, and the marks' log density."""
+    expect_pair(model, events)
     times = 0.0
     for index in range(events.trial_count):
         trial = events.trial(index)
@@ -225,6 +235,7 @@ def log_likelihood(model: Model, events: Events) -> float:
 
 def rescaled_times(model: Model, events: Events) -> tuple[list[Floats], Floats]:
     """Each stream's events on its own clock Λ, and (M,) that clock's total. Trials follow one another on the clock."""
+    expect_pair(model, events)
     clock, elapsed = [], np.zeros(model.size)
     for index in range(events.trial_count):
         trial = events.trial(index)

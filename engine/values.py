@@ -1,7 +1,9 @@
 """Turn what callers pass into checked, read-only values."""
 
+import datetime
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +17,8 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 HUGE = 1e100  # keeps products and ratios of parameters inside float64
+
+_DATES_REMEDY = "read_events takes a column of dates, and events.time_of turns dates into the events' own times."
 
 UNIT_SECONDS = {
     "nanoseconds": 1e-9,
@@ -35,13 +39,48 @@ def seal(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def holds_dates(value: Any) -> bool:
+    """Whether a value is a date or a duration, or a list or a column of them. numpy would make huge numbers of them."""
+    if isinstance(value, datetime.date | datetime.timedelta):
+        return True
+    dtype = getattr(value, "dtype", getattr(value, "type", None))
+    if dtype is not None and str(dtype) != "object":
+        return str(dtype).lower().startswith(("date", "time", "duration", "period"))
+    if isinstance(value, list | tuple) or dtype is not None:
+        return bool(np.ndim(value) if dtype is not None else True) and any(map(holds_dates, islice(value, 3)))
+    return False
+
+
+def expect(value: Any, kind: type, name: str) -> None:
+    """Refuse a value of another type, and say how to get one of the right type."""
+    if isinstance(value, kind):
+        return
+    given = type(value).__name__
+    remedies = {
+        ("Events", "FitResult"): "Its events are result.events.",
+        ("Model", "FitResult"): "Its model is result.model.",
+        ("Events", "Model"): "The model comes first, and simulate(model, horizon) makes events from it.",
+        ("Model", "Events"): "The model comes first, and fit(events).model makes one from events.",
+    }
+    usual = {
+        "Events": "Read a file or a data frame with read_events(table), or give lists of times to "
+        "Events.from_streams([[0.5, 2.0], [1.1]], end=3).",
+        "Model": "Make one with Model(mu, alpha, beta), or from a model file with model_from_json(text).",
+        "FitResult": "Get one with fit(events).",
+    }
+    remedy = remedies.get((kind.__name__, given)) or usual.get(kind.__name__, "")
+    raise InputError(f"{name} is of type {given}, but it must be of type {kind.__name__}. {remedy}".strip())
+
+
 def frozen(value: Any, name: str, dtype: type = np.float64) -> NDArray[Any]:
     """A contiguous read-only array, copied unless it is one already."""
     if isinstance(value, np.ndarray):
         if value.dtype == dtype and value.flags.c_contiguous and not value.flags.writeable:
             return value
-        if value.dtype.kind in "cmM":
+        if value.dtype.kind == "c":
             raise InputError(f"{name} must hold plain real numbers, not {value.dtype}. Convert it first.")
+    if holds_dates(value):
+        raise InputError(f"{name} must hold plain real numbers, not dates or durations. {_DATES_REMEDY}")
     try:
         return seal(np.array(value, dtype=dtype, order="C"))
     except (TypeError, ValueError, OverflowError):
@@ -77,6 +116,8 @@ def non_negative(value: Any, name: str) -> Floats:
 
 def number(value: Any, name: str) -> float:
     """One finite number."""
+    if not isinstance(value, float | int) and holds_dates(value):
+        raise InputError(f"{name} is {brief(value)}, but it must be a plain number. {_DATES_REMEDY}")
     try:
         result = float(value)
     except (TypeError, ValueError, OverflowError):

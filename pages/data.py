@@ -15,6 +15,7 @@ from ui.controls import action, download, one_trial, toolbar
 from ui.data.bar import other_sources, read_source, uploader
 from ui.data.current import current, download_events, use_file
 from ui.data.forms import reading_form
+from ui.data.opening import first_rows
 from ui.exports import dropped_csv
 from ui.formatting import figure, percent
 from ui.header import Header
@@ -38,7 +39,7 @@ with st.container(key="messages-file"):
     lost = [str(each) for each in opened.result.dropped if each.unreadable] if opened and opened.result else []
     show.notices(lost)
     if state.source is None:
-        show.prose("CSV, TSV, text, xlsx, Parquet and JSON all open, with events or with prices.")
+        show.prose("Tables, workbooks, logs, JSON, Parquet, numpy and R files all open, with events, counts or prices.")
 data = current()
 events, result = data.events, opened.result if opened else None
 header.formula(lambda: formulas.data(events))
@@ -55,6 +56,7 @@ with st.container(key="picture"):
         chart("events", events_figure(one_trial(events), *view), id(events), follow_zoom=True)
 with st.container(key="messages-form"):
     if state.source is not None and opened is not None:
+        first_rows(opened)
         reading_form(state.source, opened)
     if isinstance(result, Exceedances):
         chart("returns", returns_figure(events, result.times, result.returns, result.thresholds), id(events))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
+from zlib import crc32
 
 import streamlit as st
 
@@ -40,6 +41,21 @@ def action(label: str, key: str, change: Callable[[], object], **options: Any) -
     """A button that changes the session."""
     st.button(label, key=key, on_click=lambda: session().attempt(key, change), **options)
     refusal(key)
+
+
+def literal(text: str) -> str:
+    """A user's text as the label of a widget, which is Markdown."""
+    # Escapes do not stop Streamlit from making links and icons, but a word joiner does.
+    escaped = re.sub(r"[!#$&*<>\[\\\]_`|~]|^[-+]", r"\\\g<0>", text[:120])
+    return re.sub(r"(?<=[:@])(?=[^\s\d])|(?<=www)(?=\.)|(?<=\d)(?=[.)] )", "\u2060", escaped)
+
+
+def question(words: str, answers: Mapping[str, Callable[[], object]], lead: str = "") -> None:
+    """A question, with a button for each answer."""
+    with st.container(horizontal=True, vertical_alignment="center", key=f"question-{crc32(words.encode())}"):
+        show.notice(words, "warning", lead)
+        for label, answer in answers.items():
+            action(literal(label), f"answer {crc32(words.encode())} {label}", answer)
 
 
 def menu(
@@ -104,7 +120,9 @@ def toolbar(key: str) -> Any:
 def download(label: str, name: str, content: Callable[[], str], **options: Any) -> None:
     """A file that is made only when it is asked for."""
     icon = ":material/download:"
-    st.download_button(label, content, name, key=f"download {label}", on_click="ignore", icon=icon, **options)
+    # Without a byte-order mark, Excel on Windows takes a CSV file to be in the local code page.
+    text = (lambda: "\ufeff" + content()) if name.endswith(".csv") else content
+    st.download_button(label, text, name, key=f"download {label}", on_click="ignore", icon=icon, **options)
 
 
 def parse_numbers(text: str, what: str) -> list[float]:

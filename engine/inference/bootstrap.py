@@ -15,7 +15,7 @@ from ..recursion import residuals
 from ..simulation.ensemble import Progress, ensemble
 from ..simulation.replicas import replica
 from ..simulation.running import Seed
-from ..values import Floats, number
+from ..values import Floats, expect, number
 from .family import Family
 from .problem import Problem
 from .quantities import Quantities, flatten, quantities, unflatten
@@ -80,6 +80,7 @@ def bootstrap(
     progress: Progress | None = None,
 ) -> Bootstrap:
     """Intervals for every estimate, and honest p-values for the residuals. `ensemble` explains the last two options."""
+    expect(result, FitResult, "result")
     model, size = result.model, result.model.size
     task = partial(_refit, model, result.events, refit_family(result))
     rows = ensemble(task, paths, seed, executor=executor, progress=progress)

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from ..dating import length_of
 from ..errors import InputError
 from ..events import Events
 from ..jit.plan import Plan
 from ..limits import DEFAULT_EVENT_CAP
 from ..model import Model
-from ..recursion import Sweep, base_rate
+from ..recursion import Sweep, base_rate, expect_pair
 from ..simulation.ensemble import Progress, ensemble
 from ..simulation.methods import fastest
 from ..simulation.running import Seed, plan_sequel, run
@@ -96,14 +97,15 @@ def forecast(
     """Simulate the next `horizon` units of time. `ensemble` explains the last two options.
 
     Args:
-        at: the moment to go on from, the end of the data by default. Later events are not used.
+        at: the time or date to go on from, the end of the data by default. Later events are not used.
         max_events: the cap for each path; by default 100,000, or twenty times the usual number if that is more.
     """
+    expect_pair(model, events)
     horizon, paths = (
-        positive(horizon, "horizon"),
+        positive(length_of(horizon, events.unit, "horizon"), "horizon"),
         whole(paths, "paths", 1, int(_MAX_NUMBERS / (2 * STEPS * model.size))),
     )
-    past = events if at is None else events.window(events.start, number(at, "at"))
+    past = events if at is None else events.window(events.start, number(events.time_of(at, "at"), "at"))
     times = np.linspace(past.end, past.end + horizon, STEPS + 1)
     if not times[1] > times[0]:
         raise InputError(f"The horizon {horizon:g} is too short to tell apart from the time {past.end:g}. Lengthen it.")

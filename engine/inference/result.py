@@ -14,6 +14,7 @@ from ..baseline import Baseline
 from ..events import Events
 from ..model import Model
 from ..simulation.ensemble import Progress
+from ..values import expect
 from .cautions import cautions
 from .family import Family
 from .mark_fit import law_vector
@@ -104,6 +105,7 @@ def ticker(progress: Progress | None, expected: Callable[[], float]) -> Callable
 
 def fit_family(events: Events, family: Family, progress: Progress | None = None) -> FitResult:
     """`fit`, with the options in one value."""
+    expect(events, Events, "events")
     problem: Problem = Problem(events, family, ticker(progress, lambda: estimated_evaluations(problem)))
     solution = search(problem)
     model = problem.model(solution)

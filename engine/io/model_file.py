@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..limits import MODEL_FILE_BYTES
 from ..marks import Marks
 from ..model import Model
-from ..values import brief
+from ..values import brief, expect
 
 FORMAT = "hawkes-explorer-model"
 VERSION = 1
@@ -69,6 +69,7 @@ def parse_json(text: str | bytes, what: str) -> Any:
 
 def model_to_json(model: Model) -> str:
     """The text of a model file. Numbers come back exactly."""
+    expect(model, Model, "model")
     entries = {"format": FORMAT, "version": VERSION} | model_to_dict(model)
     lines = (f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}" for name, value in entries.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -76,6 +77,10 @@ def model_to_json(model: Model) -> str:
 
 def model_from_json(text: str | bytes) -> Model:
     """The model in the text of a model file."""
+    if not isinstance(text, str | bytes | bytearray):
+        raise InputError(
+            f"text is of type {type(text).__name__}, but it must be a model file's text. Read the file first."
+        )
     if len(text) > MODEL_FILE_BYTES:
         raise InputError(f"The file is larger than {MODEL_FILE_BYTES // 2**20} MB, which no model file is.")
     given = parse_json(text, "model file")

@@ -9,14 +9,16 @@ from ..errors import InputError
 from ..events import Events
 from ..values import Flags, Floats, Ints, brief, choice, counted, number
 from .reading import AmbiguityError, Dropped, Recipe, Table, candidates, propose
+from .reading.clocks import time_columns
+from .reading.columns import TIME_WORDS, names_counts
 from .reading.dates import BILLION, Instants
-from .reading.header import TIME_WORDS
+from .reading.instants import read_times, readable
 from .reading.labels import check_code_page
 from .reading.numbers import read_numbers, rough
 from .reading.problems import listed
-from .reading.recipe import several
+from .reading.recipe import date_order, several
 from .reading.table import Column, words
-from .reading.timeline import instant_of, read_times, readable
+from .reading.timeline import instant_of
 
 KINDS = ("prices", "log returns", "simple returns", "percent returns")
 CLOCKS = ("calendar", "trading")
@@ -52,6 +54,9 @@ class PriceRecipe:
     missing: str = "refuse"
     zeros: str = "half"
     day_first: bool | None = None
+    date_order: str | None = None
+    year: int | None = None
+    next_day: bool | None = None
 
     def __post_init__(self) -> None:
         self.__dict__.update(columns=several(self.columns), time=several(self.time))
@@ -95,11 +100,13 @@ def propose_prices(table: Table, **choices: Any) -> PriceRecipe | None:
     given = {name: value for name, value in choices.items() if value is not None}
     offered = candidates(table)
     timed = [name for name in offered.times if name not in offered.numbers or TIME_WORDS & set(words(name))]
-    time = given.setdefault("time", propose(table, layout="long", stream=False, mark=False).time if timed else ())
+    time = given.setdefault("time", time_columns(table, table.columns) if timed else ())
     series = [name for name in offered.numbers if name not in map(table.name, several(time))]
     if "columns" not in given:
         stamps = [table.sample[table.name(name)] for name in several(time)]
         if stamps and len(set(zip(*stamps, strict=False))) < 0.98 * len(stamps[0]):
+            return None
+        if any(map(names_counts, series)) and not any(word in _CLOSES for name in series for word in words(name)):
             return None
         titles = {" ".join(words(name)): name for name in series}
         closes = [titles[title] for title in _CLOSES if title in titles and (title != "price" or len(series) == 1)]
@@ -183,7 +190,8 @@ def _in_time_order(table: Table, recipe: PriceRecipe, dropped: list[Dropped], no
     """The rows that have a time, in order; those times, as microseconds since 1970 if they are dates; and if so."""
     if not recipe.time:
         return np.arange(len(table)), np.arange(len(table), dtype=float), False
-    base: Recipe = propose(table, time=recipe.time, stream=False, mark=False, day_first=recipe.day_first)
+    spelling = {name: getattr(recipe, name) for name in ("day_first", "date_order", "year", "next_day")}
+    base: Recipe = propose(table, time=recipe.time, stream=False, mark=False, count=False, **spelling)
     columns = list(map(table.name, base.time))
     read = read_times(table, columns, base)
     ok, dated = readable(read), isinstance(read, Instants) and read.dated
@@ -220,12 +228,12 @@ def _window(stamps: Any, dated: bool, recipe: PriceRecipe) -> tuple[Any, Any]:
     day, daily = _DAY // 1000, _daily(stamps)
     start, end = int(stamps[0]) + day * (daily and recipe.kind == "prices"), int(stamps[-1]) + (day - 1) * daily
     if recipe.start is not None:
-        instant = instant_of(recipe.start, "start", recipe.day_first)
+        instant = instant_of(recipe.start, "start", date_order(recipe.day_first))
         if instant is None:
             raise InputError(f"start is {brief(recipe.start)}, but it must be a date, such as 1994-01-01.")
         start = instant // 1000
     if recipe.end is not None:
-        instant = instant_of(recipe.end, "end", recipe.day_first)
+        instant = instant_of(recipe.end, "end", date_order(recipe.day_first))
         if instant is None:
             end = start + round(np.clip(number(recipe.end, "end"), 0, 1e7) * day) - 1
         else:

@@ -9,6 +9,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError
 from ..limits import ENSEMBLE_PATHS
 from ..values import Floats, whole
 from .running import Seed, key_of
@@ -52,6 +53,8 @@ def ensemble(
         executor: any `concurrent.futures.Executor`; one that leaves the process must be able to pickle `task`.
             By default, a thread on each core.
     """
+    if not callable(task) or not (executor is None or hasattr(executor, "submit")):
+        raise InputError("task must be a function of a seed, and executor a concurrent.futures.Executor or None.")
     paths = whole(paths, "paths", 1, ENSEMBLE_PATHS)
     seeds = np.random.SeedSequence(int(key_of(seed))).generate_state(paths, np.uint64).tolist()
     results: dict[int, Floats] = {}

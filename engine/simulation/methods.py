@@ -6,7 +6,7 @@ from ..errors import InputError
 from ..events import Events
 from ..limits import DEFAULT_EVENT_CAP
 from ..model import Model
-from ..values import choice, positive, whole
+from ..values import choice, expect, positive, whole
 from .bag import bag
 from .cluster import cluster, run_with_parents
 from .embedding import embedding
@@ -43,6 +43,7 @@ def simulate(
         max_events: a path that would have more stops there, with `truncated` set and `end` at its last event.
         eta: the tilt of perfect sampling, one number or one for each stream; the cheapest by default.
     """
+    expect(model, Model, "model")
     choice(method, "method", METHODS)
     horizon, cap, key = positive(horizon, "horizon"), whole(max_events, "max_events", 1, 2**40), key_of(seed)
     if method == "perfect":

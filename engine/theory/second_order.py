@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model import Model
-from ..values import Floats, positive
+from ..values import Floats, expect, positive
 from .linear import System, noise, system_of
 
 
@@ -35,6 +35,7 @@ def count_covariance(model: Model, window: float) -> Floats:
     """(M, M), the covariance of the streams' counts in a window of this length, in the stationary state."""
     from scipy.linalg import expm
 
+    expect(model, Model, "model")
     window = positive(window, "window")
     system, carried, mean = _stationary(model)
     cells, size = carried.shape

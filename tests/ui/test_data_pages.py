@@ -27,7 +27,10 @@ def given(visit, content, name="mine.csv"):
 
 def test_every_real_file_opens_as_it_is(visit, real_data):
     for path in sorted(real_data.glob("*.csv")):
-        assert "events" in given(visit, path.read_bytes(), path.name).charts, (path.name, visit.text)
+        given(visit, path.read_bytes(), path.name)
+        if "influenza" in path.name:
+            visit.press("Each column counts one stream")
+        assert "events" in visit.charts, (path.name, visit.text)
         assert visit.state.data.title == path.name
         assert ("returns" in visit.charts) == any(word in path.name for word in ("yahoo", "djia"))
 
@@ -49,8 +52,7 @@ def test_an_ambiguous_date_gets_a_control_and_the_old_data_stays(visit):
     visit.state.data = coal = example("coal")
     given(visit, b"date\n03/04/2021\n05/04/2021\n07/05/2021\n")
     assert "more than one way" in visit.text and visit.state.data is coal
-    choices = visit.app.selectbox("ambiguity")
-    visit.set("ambiguity", next(each for each in choices.options if "day" in each.lower().split()[0]))
+    visit.press("Day first: 3 April")
     assert "from 2021-04-03 to 2021-05-07" in visit.text
 
 
@@ -163,3 +165,18 @@ def test_exported_tables_hold_the_engines_numbers():
     text = exports.attribution_csv(events, attribution(model, events))
     assert load_table(text.encode()).columns[2:] == ("background", "triggered by Losses", "triggered by Gains")
     assert np.allclose(pd.read_csv(io.StringIO(text)).iloc[:, 2:].sum(axis=1), 1)
+
+
+def test_a_doubt_is_a_question_with_buttons_beside_the_rows_and_their_times(visit):
+    given(
+        visit, b"user_id,Y,M,D,Time\n7,2020,5,1,10:00:00\n7,2020,5,9,11:00:00\n9,2020,5,2,9:30:00\n9,2020,5,3,9:00:00\n"
+    )
+    assert "likely holds separate trials" in visit.text and "2020-05-02 09:30:00 2020 5 2 9:30:00" in visit.text
+    assert visit.press("Each user\\_id is a stream").state.data.events.names == ("7", "9")
+    assert "likely holds" not in visit.text
+
+
+def test_the_app_takes_the_streams_and_marks_that_the_library_only_mentions(visit):
+    events = given(visit, b"px,qty,time,is_maker\n9.5,2,0.5,True\n9.6,3,0.7,False\n9.4,1,1.9,True\n").state.data.events
+    assert (len(events.names), events.marks.sum()) == (2, 6)
+    assert len(visit.set("read stream", "One stream only").state.data.events.names) == 1

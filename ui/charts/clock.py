@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import Events
+from engine.dating import dates_of
 from engine.values import UNIT_SECONDS
 
 from ..formatting import figure
@@ -42,8 +43,7 @@ class Clock:
         at = np.asarray(times, dtype=float)
         if self.origin is None or self.unit is None:
             return at
-        ticks = np.clip(np.nan_to_num(at) * UNIT_SECONDS[self.unit] * 1e6, -2e17, 2e17).round()
-        return np.where(np.isnan(at), None, np.datetime_as_string(self.origin + ticks.astype("m8[us]")))
+        return np.where(np.isnan(at), None, np.datetime_as_string(dates_of(np.nan_to_num(at), self.origin, self.unit)))
 
     def time(self, x: Any) -> float:
         """The inverse of `x`, for one place."""
@@ -56,6 +56,12 @@ class Clock:
         if self.origin is None:
             return f"{time:.{6 if abs(time) < 1e6 else 13}g}"
         return str(self.x([time])[0])[:19].replace("T", " ").removesuffix(" 00:00:00")
+
+    def exactly(self, time: float) -> str:
+        """A time in words, down to the microsecond."""
+        if self.origin is None:
+            return f"{time:.12g}" + (f" {self.unit}" if self.unit else "")
+        return str(self.x([time])[0]).replace("T", " ").rstrip("0").rstrip(".").removesuffix(" 00:00:00")
 
     def duration(self, length: float) -> str:
         """A length of time in words, in the largest unit that it fills."""

@@ -1,7 +1,9 @@
 """The line on every data page that says which events are in use, with the ways to change them."""
 
+import io
+import zipfile
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -18,17 +20,28 @@ if TYPE_CHECKING:
     from .opening import Opened
 
 
+def _as_one(files: list[Any]) -> tuple[str, bytes]:
+    """A file's name and content. Several, such as Kilosort's pair, are packed as a zip."""
+    if len(files) == 1:
+        return files[0].name, files[0].getvalue()
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, file in {file.name: file for file in files}.items():
+            archive.writestr(name, file.getvalue())
+    return " and ".join(file.name for file in files[:2]) + "…" * (len(files) > 2), packed.getvalue()
+
+
 def uploader(label: str, **options: str) -> None:
     """Takes the file and empties itself, so that the same file can be given again."""
     settings = session().settings
     key = f"upload {settings.get('uploads', 0)}"
 
     def take() -> None:
-        if (file := st.session_state[key]) is not None:
-            use_file(file.name, file.getvalue())
+        if files := st.session_state[key]:
+            use_file(*_as_one(files))
             settings["uploads"] = settings.get("uploads", 0) + 1
 
-    st.file_uploader(label, key=key, on_change=take, **options)  # type: ignore[call-overload]
+    st.file_uploader(label, key=key, on_change=take, accept_multiple_files=True, **options)  # type: ignore[call-overload]
 
 
 def other_sources() -> None:
@@ -45,11 +58,14 @@ def read_source() -> "Opened | None":
     """Bring the data up to date with the file, if there is one, and say what stands in the way."""
     if (source := session().source) is None:
         return None
-    from .opening import explain, open_source  # on first use, as it brings in pandas
+    from .opening import ask, explain, open_source  # on first use, as it brings in pandas
 
     opened = open_source(source)
     if opened.refusal:
-        explain(source, opened.refusal, opened.recipe is not None)
+        explain(source, opened)
+    for doubt in opened.doubts:
+        ask(doubt)
+    show.notices(getattr(opened.result, "cautions", ()))
     return opened
 
 

@@ -65,7 +65,7 @@ def correct(**changes: object) -> None:
     state = session()
     if (source := state.source) is not None:
         loading = {name: value for name, value in changes.items() if name in LOAD_OPTIONS}
-        if loading.keys() & {"delimiter", "header", "sheet"}:  # the columns are about to change
+        if loading.keys() & {"delimiter", "header", "sheet", "member", "lists"}:  # the columns are about to change
             source = replace(source, choices=(), prices=None)
         choices = {name: value for name, value in changes.items() if name not in loading}
         state.source = replace(

@@ -8,10 +8,19 @@ from typing import Any
 import streamlit as st
 
 from engine.io.prices import KINDS, PriceRecipe
-from engine.io.reading import DELIMITERS, EPOCH_UNITS, OPERATORS, Filter, Recipe, Table, candidates, column_values
+from engine.io.reading import (
+    DELIMITERS,
+    EPOCH_UNITS,
+    OPERATORS,
+    AmbiguityError,
+    Filter,
+    Recipe,
+    Table,
+    candidates,
+    column_values,
+)
 from engine.values import UNIT_SECONDS
 
-from .. import show
 from ..controls import action, bound, menu, numbers, toolbar
 from ..glossary import TERMS
 from ..session import session
@@ -155,6 +164,17 @@ def _event_form(table: Table, recipe: Recipe | None, choices: dict[str, Any]) ->
                 placeholder="No marks",
                 help=f"{TERMS['mark']} Several columns make a vector mark.",
             )
+            if now.get("count") or "count" in choices:
+                tip = "How many events each row stands for. Several columns are one stream each."
+                _columns(
+                    "Counts",
+                    "count",
+                    offered.numbers,
+                    now.get("count") or (),
+                    False,
+                    placeholder="One event a row",
+                    help=tip,
+                )
             _option(
                 "Trial",
                 "trial",
@@ -248,6 +268,29 @@ def _format_form(source: Source, opened: Opened, prices: bool) -> None:
         _option("Decimal mark", "decimal", {None: "As detected", ".": "Point", ",": "Comma"}, loading.get("decimal"))
         _option("03/04/2021 is", "day_first", _DAY_ORDER, now.get("day_first"))
         if not prices:
+            tip = "For times in a spelling that is not known, as in Python's strptime."
+            spell = lambda text: correct(time_format=text.strip() or None)  # noqa: E731
+            bound(
+                st.text_input,
+                "Time format",
+                "read time_format",
+                now.get("time_format") or "",
+                spell,
+                width=WIDTH,
+                placeholder="%d|%m|%Y %H.%M",
+                help=tip,
+            )
+            counts = {False: "One event"} | {
+                (name,): f"A count, in {name}" for name in (table.columns if table else ())
+            }
+            menu(
+                "Each row is",
+                "read counted",
+                counts,
+                now.get("count") or False,
+                lambda new: correct(count=new, mark=None),
+                width=WIDTH,
+            )
             epochs = {False: "Plain times"} | {
                 unit: unit if " " in unit else f"{unit} since 1970" for unit in EPOCH_UNITS
             }
@@ -263,7 +306,7 @@ def _read_as(prices: bool) -> None:
 
 
 def reading_form(source: Source, opened: Opened) -> None:
-    """All the controls, and the file's first rows."""
+    """All the controls."""
     table, recipe, prices = opened.table, opened.recipe, False
     if table is not None:
         prices = reads_prices(source, table)
@@ -271,8 +314,7 @@ def reading_form(source: Source, opened: Opened) -> None:
         options: dict[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
         menu("What the rows are", "read prices", kinds, prices, _read_as, **options)
         (_price_form if prices else _event_form)(table, recipe, dict(source.choices))  # type: ignore[arg-type]
-        preview = table.preview(20)
-        rows = [[line, *row] for line, row in zip(preview.index, preview.to_numpy()[:, :40], strict=True)]
-        show.table([table.row_word.capitalize(), *table.columns[:40]], rows, range(41), height=4)
-    with st.expander("File format", expanded=recipe is None, type="compact"):
+    with st.expander(
+        "File format", expanded=recipe is None and not isinstance(opened.refusal, AmbiguityError), type="compact"
+    ):
         _format_form(source, opened, prices)

@@ -83,7 +83,9 @@ def data(dataset: Dataset, source: Source | None, opened: "Opened | None") -> st
     """The call that reads the file as the page does."""
     if source is None or opened is None or not hasattr(opened.result, "ties"):
         return _program(_events(dataset), "print(events)")
-    options = {name: value for name, value in (*source.loading, *source.choices) if value is not None}
+    options = {
+        name: value for name, value in (*source.loading, *source.choices, *opened.suggested) if value is not None
+    }
     if "where" in options:
         options["where"] = [(rule.column, rule.operator, rule.value) for rule in options["where"]]
     arguments = "".join(f", {name}={value!r}" for name, value in options.items())

@@ -1,14 +1,17 @@
 """Read events from a file: `load_table` finds the cells, `propose` guesses their meaning, `build` makes the events."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from ...events import Events
+from ...values import brief
 from .building import Reading, build
-from .delimited import DELIMITERS
+from .doubts import doubts, suggestions
+from .formats.delimited import DELIMITERS
 from .labels import column_values
 from .loading import load_table
-from .problems import AmbiguityError, Dropped, DroppedRowsWarning
+from .problems import AmbiguityError, Doubt, Dropped, DroppedRowsWarning, ReadingWarning
 from .proposal import Candidates, candidates, propose
 from .recipe import EPOCH_UNITS, OPERATORS, TIES, Filter, Recipe
 from .table import Table
@@ -21,21 +24,25 @@ __all__ = [
     "TIES",
     "AmbiguityError",
     "Candidates",
+    "Doubt",
     "Dropped",
     "DroppedRowsWarning",
     "Filter",
     "Reading",
+    "ReadingWarning",
     "Recipe",
     "Table",
     "build",
     "candidates",
     "column_values",
+    "doubts",
     "load_table",
     "propose",
     "read_events",
+    "suggestions",
 ]
 
-LOAD_OPTIONS = ("encoding", "delimiter", "decimal", "header", "sheet")
+LOAD_OPTIONS = ("encoding", "delimiter", "decimal", "header", "sheet", "member", "lists")
 
 
 def read_events(
@@ -49,30 +56,37 @@ def read_events(
     ties: str = "keep",
     **options: Any,
 ) -> Events:
-    """Events from a CSV, TSV, text, xlsx, Parquet or JSON file. `events.notes` tells what was assumed or left out.
+    """Events from a file or a data frame. `events.notes` tells what was assumed or left out.
 
     Columns go by header or by position from 0. None asks for a guess, and False says that there is no such column.
 
     Args:
-        path_or_file: a path, bytes, or a file object.
-        time: the column of times, or a date column and a time-of-day column.
+        path_or_file: a path, bytes, a file object, or a pandas, polars or Arrow table.
+        time: the column of times, or the columns that make them up, such as a date and a time of day.
         stream: the column that names each event's stream.
         mark: the column, or columns, of sizes.
         unit: labels plain numbers, which stay as they are. Dates and epoch times count in it from the window's start.
         start, end: the window, as numbers or dates; by default the first and the last event.
         ties: "keep", "merge" within a stream, or "spread" within the clock's resolution.
-        options: `trial`, `where`, `bins`, `layout`, `epoch` and `day_first` as in `Recipe`, and `encoding`,
-            `delimiter`, `decimal`, `header` and `sheet` as in `load_table`.
+        options: `count`, `trial`, `where`, `bins` and the other fields of `Recipe`, and the options of `load_table`.
 
     Raises:
         AmbiguityError: an InputError that names the option which settles the doubt.
 
     Warns:
-        DroppedRowsWarning: some rows could not be read.
+        ReadingWarning: the file may have been meant otherwise, or, as a DroppedRowsWarning, some rows were unreadable.
     """
+    options |= {"time": time, "stream": stream, "mark": mark, "unit": unit, "start": start, "end": end, "ties": ties}
+    given = {name for name, value in options.items() if value is not None}
     table = load_table(path_or_file, **{name: options.pop(name) for name in LOAD_OPTIONS if name in options})
-    recipe = propose(table, time=time, stream=stream, mark=mark, unit=unit, start=start, end=end, ties=ties, **options)
+    recipe = propose(table, **options)
     reading = build(table, recipe)
     if unreadable := [str(rows) for rows in reading.dropped if rows.unreadable]:
         warnings.warn(" ".join(unreadable), DroppedRowsWarning, stacklevel=2)
-    return reading.events
+    misgivings = list(map(str, doubts(table, recipe, given)))
+    for caution in (*reading.cautions, *misgivings):
+        warnings.warn(caution, ReadingWarning, stacklevel=2)
+    unused = suggestions(table, recipe, given).items()
+    hints = [f"Column {brief(name)} was not used. It may hold the {role}s: {role}={name!r}." for role, name in unused]
+    events = reading.events
+    return replace(events, notes=(*events.notes, *misgivings, *hints)) if misgivings or hints else events

@@ -11,7 +11,10 @@ from ... import limits
 from ...errors import InputError
 from ...events import Events
 from ...values import Flags, Floats, Ints, brief, counted, seal
+from .columns import column_kind
+from .counts import check_total, on_grid
 from .dates import Instants
+from .instants import read_times, readable
 from .labels import Labels, check_code_page, label_key, natural, read_labels
 from .numbers import read_numbers
 from .problems import Dropped
@@ -19,7 +22,7 @@ from .recipe import COMPARISONS, Filter, Recipe, several
 from .saved import Saved, find_saved, restore, saved_codes
 from .table import Table, as_text, is_blank
 from .ties import clock_tick, event_order, repeats, spread
-from .timeline import Timeline, column_kind, place, read_times, readable
+from .timeline import Timeline, place
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,8 @@ class Reading:
         ties: events at the same time as the one before, counted before any merging or spreading.
         stream_ties: those of them that are in the same stream too, which merging removes.
         notes: what was assumed, in plain words. `events.notes` has these and a line for each of `dropped`.
+        cautions: those of the notes that could change the answer.
+        first_rows: the first few rows that were used, as positions in the table, with the time that each gave.
     """
 
     events: Events
@@ -38,6 +43,8 @@ class Reading:
     ties: int
     stream_ties: int
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
+    first_rows: tuple[tuple[int, float], ...] = ()
 
 
 class _Ledger:
@@ -49,7 +56,7 @@ class _Ledger:
     def drop(self, rows: Flags, reason: str, unreadable: bool = True, column: str | None = None) -> None:
         gone = np.flatnonzero(rows & self.kept)
         if len(gone):
-            cell = as_text(self.table[column][gone[0] : gone[0] + 1])[0].as_py() if column else ""
+            cell = self.table.cell(column, gone[0]) if column else ""
             self.dropped.append(
                 Dropped(reason, self.table.lines[gone], unreadable, cell and brief(cell), self.table.row_word)
             )
@@ -81,7 +88,9 @@ def build(table: Table, recipe: Recipe) -> Reading:
     ledger = _Ledger(table)
     raw = read_times(table, columns, recipe)
     where = "" if stacked else f" in {' and '.join(map(brief, columns))}"
-    ledger.drop(~readable(raw), f"with no readable time{where}", column=columns[0])
+    shown = columns[0] if columns else None
+    ledger.drop(~readable(raw), f"with no readable time{where}", column=shown)
+    cautions = raw.cautions if isinstance(raw, Instants) else ()
     trials = _trials(ledger, recipe)
     for rule in recipe.where:
         ledger.drop(
@@ -92,26 +101,36 @@ def build(table: Table, recipe: Recipe) -> Reading:
         raise _too_many_streams(f"{len(streams.names):,}")
     mark_names = tuple(map(table.name, recipe.mark))
     sizes = [ledger.numbers(name) for name in mark_names]
+    counts, width = _counts(ledger, recipe), None
     line = place(raw, ledger.kept, recipe)
+    if counts is not None:
+        line, width = on_grid(line, ledger.kept, recipe)
     if trials and isinstance(raw, Instants) and raw.dated:
         notes.append("The trials share one calendar window. To lay them side by side, time each from its own start.")
     unused = [name for name in table.columns if line.origin is None and column_kind(table, name) == "date"]
     if unused:
         notes.append(f"Column {brief(unused[0])} holds dates, which were not used.")
     del raw
-    ledger.drop((line.times < line.start) | (line.times > line.end), "outside the window", False, columns[0])
-    notes += [*line.notes, *streams.notes, *(trials.notes if trials else ())]
+    ledger.drop((line.times < line.start) | (line.times > line.end), "outside the window", False, shown)
+    notes += [*cautions, *line.notes, *streams.notes, *(trials.notes if trials else ())]
     if saved:
         line = replace(line, origin=saved.origin if recipe.unit == saved.recipe.unit else None)
         notes.append("The export was read with other choices, so its history and simulation details are not used.")
     rows = np.flatnonzero(ledger.kept)
+    first_rows = () if stacked else tuple((int(row), float(line.times[row])) for row in rows[:5])
+    codes = streams.codes[rows]
+    if counts is not None:
+        check_total(counts[rows].sum())
+        cells = np.repeat(np.arange(counts[rows].size), counts[rows].ravel().astype(np.int64))
+        row, column = np.divmod(cells, counts.shape[1])
+        rows, codes = rows[row], codes[row] + column
     arrays: dict[str, Any] = {
         "times": line.times[rows],
-        "streams": streams.codes[rows],
+        "streams": codes,
         "marks": np.column_stack([each[rows] for each in sizes]) if sizes else None,
         "trials": trials.codes[rows] if trials else None,
     }
-    ties, stream_ties = _settle(arrays, rows, ledger, line, recipe.ties, notes)
+    ties, stream_ties = _settle(arrays, rows, ledger, line, None if width else recipe.ties, notes)
     if len(sizes) == 1:
         arrays["marks"] = np.ravel(arrays["marks"])
     arrays = {name: seal(values) for name, values in arrays.items() if values is not None}
@@ -124,9 +143,10 @@ def build(table: Table, recipe: Recipe) -> Reading:
         trial_names=trials.names if trials else (),
         origin=line.origin,
         unit=line.unit,
+        bin_width=width,
         notes=(*notes, *map(str, ledger.dropped)),
     )
-    return Reading(events, tuple(ledger.dropped), ties, stream_ties, tuple(notes))
+    return Reading(events, tuple(ledger.dropped), ties, stream_ties, tuple(notes), cautions, first_rows)
 
 
 def _roles(table: Table, recipe: Recipe) -> str:
@@ -134,6 +154,7 @@ def _roles(table: Table, recipe: Recipe) -> str:
     if recipe.layout == "wide":
         return "Each column of times is one stream."
     roles = {"Times are": recipe.time, "streams": recipe.stream, "marks": recipe.mark, "trials": recipe.trial}
+    roles["counts"] = recipe.count
     named = {role: " and ".join(brief(table.name(each)) for each in several(given)) for role, given in roles.items()}
     return ", ".join(f"{role} from {names}" for role, names in named.items() if names) + "."
 
@@ -182,6 +203,16 @@ def _trials(ledger: _Ledger, recipe: Recipe) -> Labels | None:
     return labels
 
 
+def _counts(ledger: _Ledger, recipe: Recipe) -> Floats | None:
+    """(rows, columns of counts), if the recipe has any."""
+    columns = []
+    for name in map(ledger.table.name, recipe.count):
+        values = ledger.numbers(name)
+        ledger.drop((values < 0) | (values % 1 > 0), f"whose {brief(name)} is no count of events", column=name)
+        columns.append(values)
+    return np.column_stack(columns) if columns else None
+
+
 def _too_many_streams(count: str) -> InputError:
     return InputError(
         f"That makes {count} streams, and the limit is {limits.FILE_STREAMS}. "
@@ -192,7 +223,8 @@ def _too_many_streams(count: str) -> InputError:
 def _streams(ledger: _Ledger, recipe: Recipe, saved: Saved | None) -> Labels:
     table = ledger.table
     if recipe.stream is None:
-        return Labels(np.zeros(len(table), np.int64), ("Events",))
+        names = tuple(map(table.name, recipe.count)) if len(recipe.count) > 1 else ("Events",)
+        return Labels(np.zeros(len(table), np.int64), names)
     column = table.name(recipe.stream)
     if recipe.bins:
         edges = [repr(edge).removesuffix(".0") for edge in recipe.bins]
@@ -213,9 +245,12 @@ def _streams(ledger: _Ledger, recipe: Recipe, saved: Saved | None) -> Labels:
 
 
 def _settle(
-    arrays: dict[str, Any], rows: Ints, ledger: _Ledger, line: Timeline, ties: str, notes: list[str]
+    arrays: dict[str, Any], rows: Ints, ledger: _Ledger, line: Timeline, ties: str | None, notes: list[str]
 ) -> tuple[int, int]:
-    """Sort `arrays` in place of the old ones, treat their ties, and count those: in all, and within a stream."""
+    """Sort `arrays` in place of the old ones, treat their ties, and count those: in all, and within a stream.
+
+    Events that share a bin are no ties, and `ties` is None for them.
+    """
 
     def select(which: Any) -> None:
         arrays.update({name: values[which] for name, values in arrays.items() if values is not None})
@@ -238,6 +273,6 @@ def _settle(
         select(~merged)
         largest = "" if arrays["marks"] is None else ", keeping the largest mark"
         notes.append(f"{told} Ties within a stream were merged{largest}.")
-    elif count:
+    elif count and ties:
         notes.append(f"{told} They were kept, and do not excite each other.")
     return count, int(twins.sum())

@@ -1,67 +1,110 @@
-"""Dates and times of day, in ISO and local spellings.
+"""Dates and times of day, as tables, logs and mail spell them.
 
-Cells are grouped by shape, their text with every digit turned to 0. A column has few shapes, so each is matched once,
-and its digits are then read from fixed positions in all of its cells together.
+pyarrow reads a column of plain ISO stamps, and pandas one whose format is given. In any other, cells are grouped by
+shape: their text with every digit turned to 0. A column has few shapes, so each is matched once, and its digits are
+then read from fixed positions in all of its cells together. Unlike pandas' guess, that fills in nothing that is absent.
 """
 
 import calendar
+import datetime
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...values import Flags, Ints
+from ...errors import InputError
+from ...values import Flags, Ints, brief, counted
 from .problems import AmbiguityError
 from .table import Cells, as_text
 
 BILLION = 10**9
+DAY = 86400
+ORDERS = ("mdy", "dmy", "ymd")
 _BATCH = 250_000
+_LONGEST = 96
 _FULL_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:size]: i + 1 for i, name in enumerate(_FULL_NAMES.split()) for size in (3, 4, 9)}
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "nzst": 12, "nzdt": 13}
-_ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
+MONTHS = {name[:size]: i + 1 for i, name in enumerate(_FULL_NAMES.split()) for size in (9, 4, 3)}
+ZONES = {
+    "z": 0,
+    "utc": 0,
+    "ut": 0,
+    "gmt": 0,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+    "jst": 9,
+    "nzst": 12,
+    "nzdt": 13,
+}
+ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
 
-_NAME = rf"(?P<name>{'|'.join(_MONTHS)})\.?"
+_NAME = rf"(?P<name>{'|'.join(MONTHS)})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th|\.)?"
 _YEAR = r"(?P<year>0000|00)"
-_ZONE = rf" ?(?P<zone>{'|'.join(_ZONES)})? ?(?:(?P<sign>[+-])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
-_SECOND = r"(?P<second>00?)(?:[.,](?P<fraction>0{1,9})0*)?"
-_CLOCK = rf"(?P<hour>00?)(?::(?P<minute>00?)(?::{_SECOND})?|(?= ?[ap]))(?: ?(?P<half>[ap])\.?m\.?)?{_ZONE}"
+_OFFSET = r"(?P<sign>[+-])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?(?: [a-z]{3,5}| ?\([^)]*\))?"
+_ZONE = rf" ?(?P<zone>{'|'.join(ZONES)})? ?(?:{_OFFSET})?"
+_FRACTION = r"(?P<fraction>0{1,9})0*"
+_HALF = r"(?: ?(?P<half>[ap])\.?m\.?)?"
+_SECOND = rf"(?P<second>00?)(?:(?:[.,]|:(?=000)){_FRACTION})?"
+_CLOCK = rf"(?P<hour>00?)(?:[:h] ?(?P<minute>00?)(?:[:m] ?{_SECOND}s?)?|(?= ?[ap])){_HALF}{_ZONE}"
+# These pass for a time of day only after a date: 22.10.05, 22-10-05 and 221005.
+_DOTTED_CLOCK = rf"(?P<hour>00)(?P<gap>[.-])(?P<minute>00)(?P=gap)(?P<second>00)(?:[.,-]{_FRACTION})?{_HALF}{_ZONE}"
+_COMPACT_CLOCK = rf"(?P<hour>00)(?P<minute>00)(?:(?P<second>00)(?:(?:[.,]|(?=000)){_FRACTION})?)?{_ZONE}"
+_COMPACT = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
 _DATES = (
-    r"(?P<year>0000)(?:[-/.]|年|\. )(?P<month>00?)(?:[-/.]|月|\. )(?P<day>00?)日?",
+    r"(?P<year>0000)(?:[-/.:]|年|\. ) ?(?P<month>00?)(?:[-/.:]|月|\. ) ?(?P<day>00?)日?",
     r"(?P<first>00?)(?P<mark>[-/.]) ?(?P<other>00?)(?P=mark) ?" + _YEAR,
     rf"{_DAY}[- /]?{_NAME},?[- /]?{_YEAR}",
-    rf"{_NAME}[- /]{_DAY},?[- /]{_YEAR}",
-    rf"(?P<year>0000)[- /]{_NAME}[- /]{_DAY}",
+    rf"{_NAME}[- /] ?{_DAY},?[- /]{_YEAR}",
+    rf"(?P<year>0000)[- /]?{_NAME}[- /]?{_DAY}",
+    r"(?P<year>0000)-(?P<yday>000)",
+    r"(?P<year>0000)[- ]?w(?P<week>00?)(?:-?(?P<weekday>0))?",
+    _COMPACT,
 )
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-_COMPACT = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
+_YEARLESS = (rf"{_NAME}[- /] ?{_DAY}", rf"{_DAY}[- /]?{_NAME}")
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+_THEN = r"(?:T|,? +(?:at |- |@ )?|[_:/-])"
 _PATTERNS = [
-    re.compile(pattern, re.IGNORECASE | re.ASCII)
+    re.compile(rf"[\[(]?{pattern}[\])]?", re.IGNORECASE | re.ASCII)
     for pattern in (
-        *(rf"{_WEEKDAY}{date}(?:(?:T|,? +(?:at )?|[_:]){_CLOCK}|Z)?" for date in (*_DATES, _COMPACT)),
-        rf"{_COMPACT}[T _]?(?P<hour>00)(?P<minute>00)(?:{_SECOND})?{_ZONE}",
+        *(rf"{_WEEKDAY}{date}(?:,? +(?:at )?{_CLOCK})?" for date in _YEARLESS),
+        *(rf"{_WEEKDAY}{date}(?:{_THEN}{_CLOCK}|Z)?" for date in _DATES),
+        *(rf"{_WEEKDAY}{date}{_THEN}{_DOTTED_CLOCK}" for date in _DATES),
+        *(rf"{date}[T_-]{_COMPACT_CLOCK}" for date in _DATES),
+        rf"{_COMPACT} ?{_COMPACT_CLOCK}",
+        rf"{_COMPACT}(?P<hour>00)",
         rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>0000)",
-        r"(?P<year>0000)-(?P<month>00)",
+        rf"(?P<first>00)(?P<mark>[-/.])(?P<other>00) +{_CLOCK}",
+        r"(?P<year>0000)[-/m](?P<month>00)",
+        rf"{_NAME}[- /](?P<year>0000)",
+        rf"(?P<year>0000)[- /]{_NAME}",
         _CLOCK,
     )
 ]
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_LEAP_YEAR = 2000  # stands in for a missing year, so that every day exists
 
 
 @dataclass(frozen=True)
 class Instants:
-    """Seconds and nanoseconds since 1970, or since midnight where `dated` is false. `ok` tells the readable ones."""
+    """Seconds and nanoseconds since 1970, or since midnight where `dated` is false. `ok` tells the readable ones.
+
+    `cautions` are notes on what could change the answer.
+    """
 
     seconds: Ints
     nanos: Ints
     ok: Flags
     dated: bool = True
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=4096)
@@ -69,27 +112,51 @@ def _match(shape: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.fullmatch(shape) for pattern in _PATTERNS)), None)
 
 
+def _is_dated(match: re.Match[str]) -> bool:
+    return bool({"year", "day", "first"} & set(match.re.groupindex))
+
+
 def date_kind(text: str) -> str | None:
     """Whether one cell is spelled like a "date" or like a "clock" time alone."""
-    match = _match(re.sub(r"\d", "0", re.sub(r"\s", " ", text))) if len(text) < 64 else None
-    return match and ("date" if "year" in match.re.groupindex else "clock")
-
-
-def _seconds(year: Any, month: Any, day: Any) -> tuple[Ints, Flags]:
-    """The start of each day, and whether the calendar has it."""
-    starts = _month_starts()
-    index = np.clip(year * 12 + month - 1, 0, len(starts) - 2)
-    days = starts[index] + day - 1
-    return days * 86400, (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1) & (days < starts[index + 1])
+    match = _match(re.sub(r"\d", "0", re.sub(r"\s", " ", text))) if len(text) < _LONGEST else None
+    return match and ("date" if _is_dated(match) else "clock")
 
 
 @lru_cache(maxsize=1)
 def _month_starts() -> Ints:
-    return np.arange("0000-01", "10000-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    return np.arange("0000-01", "10001-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
-def _read_shape(match: re.Match[str], cells: Cells) -> dict[str, Any]:
-    """Cells of one shape, read month first and day first."""
+def calendar_day(year: Any, month: Any, day: Any) -> tuple[Ints, Flags]:
+    """The start of each day, in seconds since 1970, and whether the calendar has it."""
+    starts = _month_starts()
+    index = np.clip(year * 12 + month - 1, 0, len(starts) - 2)
+    days = starts[index] + day - 1
+    real = (year >= 1) & (year < 10_000) & (month >= 1) & (month <= 12) & (day >= 1) & (days < starts[index + 1])
+    return days * DAY, real
+
+
+def day_of_year(year: Any, day: Any) -> tuple[Ints, Flags]:
+    """The same for days that are counted from 1 January, which is day 1."""
+    first, real = calendar_day(year, 1, 1)
+    seconds = first + (day - 1) * DAY
+    return seconds, real & (day >= 1) & (seconds < calendar_day(year + 1, 1, 1)[0])
+
+
+def day_of_week(year: Any, week: Any, weekday: Any = 1) -> tuple[Ints, Flags]:
+    """The same for ISO weeks, the first of which holds 4 January."""
+    fourth, real = calendar_day(year, 1, 4)
+    monday = fourth - (fourth // DAY + 3) % 7 * DAY
+    return monday + ((week - 1) * 7 + weekday - 1) * DAY, real & (week >= 0) & (week <= 53)
+
+
+def full_year(year: Any) -> Any:
+    """Two digits as a year from 1969 to 2068."""
+    return year + np.where(year < 69, 2000, 1900)
+
+
+def _read_shape(match: re.Match[str], cells: Cells) -> tuple[list[tuple[Any, Any]], Any]:
+    """Cells of one shape: their seconds and whether those are valid, in each of the `ORDERS`; and their nanoseconds."""
     width, found = len(match.string.encode()), match.groupdict()
     digits = np.frombuffer(cells.buffers()[2], np.uint8, len(cells) * width).reshape(-1, width)
 
@@ -103,21 +170,27 @@ def _read_shape(match: re.Match[str], cells: Cells) -> dict[str, Any]:
 
     hour, minute, second, zone_hour = field("hour"), field("minute"), field("second"), field("zone_hour")
     nanos = field("fraction") * 10 ** (9 - len(found.get("fraction") or ""))
-    ok = ((hour < 24) | (hour == 24) & (minute + second == 0) | ("year" not in found)) & (minute < 60) & (second <= 60)
+    ok = ((hour < 24) | (hour == 24) & (minute + second == 0) | (not _is_dated(match))) & (minute < 60) & (second <= 60)
     if found.get("half"):
         ok, hour = ok & (hour <= 12), hour % 12 + 12 * (found["half"].lower() == "p")
     offset = (zone_hour * 3600 + field("zone_minute") * 60) * (-1 if found.get("sign") == "-" else 1)
-    clock = hour * 3600 + minute * 60 + second - offset - 3600 * _ZONES.get((found.get("zone") or "").lower(), 0)
-    ok, year = ok & (zone_hour <= 14), field("year", 1970)
-    if len(found.get("year") or "") == 2:
-        year = year + np.where(year < 69, 2000, 1900)
+    clock = hour * 3600 + minute * 60 + second - offset - 3600 * ZONES.get((found.get("zone") or "").lower(), 0)
+    ok, written = ok & (zone_hour <= 14), field("year", _LEAP_YEAR if _is_dated(match) else 1970)
+    short = len(found.get("year") or "") == 2
+    year = full_year(written) if short else written
     if "first" in found:
         first, other = field("first"), field("other")
-        readings = [_seconds(year, first, other), _seconds(year, other, first)]
+        year_first, real = calendar_day(full_year(first), other, written)
+        days = [calendar_day(year, first, other), calendar_day(year, other, first)]
+        days.append((year_first, real & (short and len(found["first"]) == 2)))
+    elif "yday" in found:
+        days = [day_of_year(year, field("yday"))] * 3
+    elif "week" in found:
+        days = [day_of_week(year, field("week"), field("weekday", 1))] * 3
     else:
-        month = field("month", _MONTHS.get((found.get("name") or "").lower(), 1))
-        readings = [_seconds(year, month, field("day", 1))] * 2
-    return {"nanos": nanos, "readings": [(day + clock, ok & real) for day, real in readings]}
+        month = field("month", MONTHS.get((found.get("name") or "").lower(), 1))
+        days = [calendar_day(year, month, field("day", 1))] * 3
+    return [(day + clock, ok & real) for day, real in days], nanos
 
 
 def _shapes(text: Cells) -> list[tuple[re.Match[str], Ints]]:
@@ -127,54 +200,166 @@ def _shapes(text: Cells) -> list[tuple[re.Match[str], Ints]]:
     coded = pa.StringArray.from_buffers(len(text), offsets, zeros, offset=text.offset).dictionary_encode()
     codes = coded.indices.to_numpy()
     order, edges = np.argsort(codes, kind="stable"), np.r_[0, np.cumsum(np.bincount(codes))]
-    matches = (_match(shape) if "0" in shape and len(shape) < 64 else None for shape in coded.dictionary.to_pylist())
+    shapes = coded.dictionary.to_pylist()
+    matches = (_match(shape) if "0" in shape and len(shape) < _LONGEST else None for shape in shapes)
     return [(match, order[edges[i] : edges[i + 1]]) for i, match in enumerate(matches) if match]
 
 
-def read_dates(cells: Cells, day_first: bool | None = None) -> Instants:
-    """A column of dates, in UTC where they have zones, or of times of day."""
+def _from_ticks(ticks: Ints, per_second: int, ok: Flags, zoned: bool) -> Instants:
+    seconds, rest = np.divmod(np.where(ok, ticks, 0), per_second)
+    return Instants(seconds, rest * (BILLION // per_second), ok, notes=("Times are in UTC.",) if zoned else ())
+
+
+def _read_iso(cells: Cells) -> Instants | None:
+    """A column in which every cell is an ISO stamp with a time of day, or None."""
+    if cells.type != pa.string() or cells.null_count or pc.min(pc.binary_length(cells)).as_py() < 16:
+        return None
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):
+            pc.cast(cells[:1], pa.timestamp("us", zone))  # fails far sooner than the whole column would
+            ticks = pc.cast(pc.cast(cells, pa.timestamp("us", zone)), pa.int64()).to_numpy()
+            return _from_ticks(ticks, 10**6, ticks > calendar_day(1, 1, 1)[0] * 10**6, bool(zone))
+    return None
+
+
+def read_formatted(cells: Cells, spelling: str) -> Instants:
+    """A column in a `strptime` format."""
+    try:
+        stamps = pd.to_datetime(as_text(cells).to_pandas(), format=spelling, errors="coerce", utc=True)
+    except (ValueError, TypeError, re.error) as error:
+        raise InputError(f"time_format is {brief(spelling)}: {error}. Give one such as '%d|%m|%Y %H.%M'.") from None
+    ticks, per_second = stamps.array.asi8, {"s": 1, "ms": 10**3, "us": 10**6, "ns": BILLION}[stamps.dt.unit]
+    return _from_ticks(ticks, per_second, stamps.notna().to_numpy(), "%z" in spelling.lower())
+
+
+def read_dates(cells: Cells, order: str | None = None, year: Any = None, run_together: bool = False) -> Instants:
+    """A column of dates, in UTC where they have zones, or of times of day.
+
+    Args:
+        order: one of `ORDERS`, for dates such as 03/04/21.
+        year: for dates that have none: that of the earliest, or an array with each row's.
+        run_together: the file wrote such dates as 030421, so no custom tells their order.
+    """
+    if iso := _read_iso(cells):
+        return iso
     count = len(cells)
-    seconds, nanos = np.zeros((2, count), np.int64), np.zeros(count, np.int64)
-    ok, dated, seen = np.zeros((2, count), bool), np.zeros(count, bool), set[str]()
+    seconds, nanos = np.zeros((3, count), np.int64), np.zeros(count, np.int64)
+    ok, seen = np.zeros((3, count), bool), set[str]()
+    dated, yearless, timed = np.zeros((3, count), bool)
     for begin in range(0, count, _BATCH):
         text = as_text(cells[begin : begin + _BATCH]).combine_chunks()
         if not pc.all(pc.string_is_ascii(text)).as_py():
             text = pc.replace_substring(pc.utf8_normalize(text, "NFKC"), "−", "-")
         for match, rows in _shapes(text):
-            read, found, at = _read_shape(match, text.take(rows)), match.groupdict(), rows + begin
-            nanos[at], dated[at] = read["nanos"], "year" in found
-            for k, reading in enumerate(read["readings"]):
+            found, at = match.groupdict(), rows + begin
+            readings, nanos[at] = _read_shape(match, text.take(rows))
+            dated[at], yearless[at], timed[at] = _is_dated(match), "year" not in found, bool(found.get("hour"))
+            for k, reading in enumerate(readings):
                 seconds[k, at], ok[k, at] = reading
             seen.add("zoned" if found.get("zone") or found.get("sign") else "local")
             seen.update([found.get("mark") or "", "short" if len(found.get("year") or "") == 2 else ""])
-    has_dates = bool(2 * dated.sum() >= ok.any(axis=0).sum())
-    ok &= dated == has_dates
-    notes = []
+    read = ok.any(axis=0)
+    has_dates = bool(2 * dated.sum() >= read.sum())
+    lacks_year = has_dates and bool(2 * (yearless & dated).sum() > dated.sum())
+    ok &= (dated == has_dates) & (yearless == (lacks_year or not has_dates))
+    notes, cautions = [], []
     if seen & set("-/."):
-        if day_first is None:
-            day_first = _day_first(cells, seconds, ok, dotted=not seen & set("-/"))
-        notes.append(f"Dates were read with the {'day before the month' if day_first else 'month before the day'}.")
+        order = order or _order(cells, seconds, ok, not seen & set("-/"), run_together)
+        first = {"mdy": "month before the day", "dmy": "day before the month", "ymd": "year first"}[order]
+        notes.append(f"Dates were read with the {first}.")
     if "short" in seen:
         notes.append("Two-digit years were read as 1969 to 2068.")
     if "zoned" in seen:
         notes.append("Times are in UTC" + ("; those with no zone were taken as UTC." if "local" in seen else "."))
-    way = int(bool(day_first))
-    return Instants(seconds[way].copy(), nanos, ok[way], has_dates, tuple(notes))
+    way = ORDERS.index(order or "mdy")
+    # A few bare dates among stamps are how spreadsheets write midnight.
+    if (bare := int((ok[way] & ~timed).sum())) > max(1, count // 500) and (ok[way] & timed).any():
+        cautions.append(without_clock(bare))
+    instants = Instants(seconds[way].copy(), nanos, ok[way], has_dates, tuple(notes), tuple(cautions))
+    return in_year(instants, year) if lacks_year else instants
 
 
-def _day_first(cells: Cells, seconds: Ints, ok: Flags, dotted: bool) -> bool:
-    """The order that reads every date. Dates with dots have the day first unless one shows otherwise."""
+def without_clock(count: int) -> str:
+    """The caution for events that have a date alone."""
+    return f"{counted(count, 'event')} {'has' if count == 1 else 'have'} no time of day, and went to midnight."
+
+
+def _order(cells: Cells, seconds: Ints, ok: Flags, dotted: bool, run_together: bool) -> str:
+    """The one order that reads every date. Dates with dots have the day first unless one shows otherwise."""
+    read = ok.any(axis=0)
+    possible = [k for k in range(3) if (ok[k] == read).all()]
+    if 2 in possible and (possible == [2] or run_together or _year_first_is_likely(seconds[:, read], possible[:-1])):
+        differ = np.flatnonzero(read & (np.ptp(seconds[possible], axis=0) > 0))
+        if not len(differ):
+            return "ymd"
+        days = (pd.Timestamp(seconds[k, differ[0]], unit="s") for k in possible)
+        words = (("month", "day", "year")[k] for k in possible)
+        choices = {
+            ORDERS[k]: f"{word} first: {day.day} {day:%B %Y}"
+            for k, word, day in zip(possible, words, days, strict=True)
+        }
+        cause = f"Dates such as {cells[int(differ[0])].as_py()!r} can be read in more than one order."
+        raise AmbiguityError(cause, "date_order", dict(reversed(choices.items())))
     only_month, only_day = ok[0] & ~ok[1], ok[1] & ~ok[0]
     if only_month.any() != only_day.any():
-        return bool(only_day.any())
-    differ = np.flatnonzero(ok.all(axis=0) & (seconds[0] != seconds[1]))
+        return "dmy" if only_day.any() else "mdy"
+    differ = np.flatnonzero(ok[0] & ok[1] & (seconds[0] != seconds[1]))
     if only_day.any():
         one, other = (cells[int(np.argmax(only))].as_py() for only in (only_day, only_month))
         cause, labels = f"The dates mix two orders: {one!r} has the day first, and {other!r} the month.", ["", ""]
     elif len(differ) and not dotted:
         cause = f"Dates such as {cells[int(differ[0])].as_py()!r} can be read with the day or the month first."
-        days = seconds[:, differ[0]].astype("datetime64[s]").astype("datetime64[D]").astype(str)
-        labels = [f": {int(day[-2:])} {calendar.month_name[int(day[-5:-3])]}" for day in days]
+        dates = seconds[:2, differ[0]].astype("datetime64[s]").astype("datetime64[D]").astype(str)
+        labels = [f": {int(day[-2:])} {calendar.month_name[int(day[-5:-3])]}" for day in dates]
     else:
-        return True
+        return "dmy"
     raise AmbiguityError(cause, "day_first", {True: f"day first{labels[1]}", False: f"month first{labels[0]}"})
+
+
+def _year_first_is_likely(seconds: Ints, rivals: list[int]) -> bool:
+    """A day that is taken for the year scatters the dates over decades, and out of the file's order."""
+
+    def disorder(values: Ints) -> int:
+        steps = np.diff(values // DAY)
+        return int(min((steps < 0).sum(), (steps > 0).sum()))
+
+    def beats(rival: Ints) -> bool:
+        if not np.ptp(rival // DAY):  # on one day, the order changes no gap
+            return True
+        tighter = 1.5 * np.ptp(rival) < np.ptp(seconds[2])
+        return bool(tighter or (disorder(rival) == 0 < disorder(seconds[2])))
+
+    return not any(beats(seconds[k]) for k in rivals)
+
+
+def turns(values: Any, period: float) -> Ints:
+    """How often a clock has come round before each row, if the rows are in order but for that; else zeros."""
+    steps = np.diff(values)
+    sign = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    back = sign * steps < -period / 100
+    if not back.any() or back.sum() > max(1, len(steps) // 3):
+        return np.zeros(len(values), np.int64)
+    counts = np.concatenate([[0], np.cumsum(back)])
+    return counts if sign > 0 else counts[-1] - counts
+
+
+def in_year(days: Instants, year: Any) -> Instants:
+    """Dates that were read in the stand-in year, moved to `year`. It advances where the rows pass New Year."""
+    stamps = pd.DatetimeIndex(np.where(days.ok, days.seconds, 0).astype("datetime64[s]"))
+    month, day = stamps.month.to_numpy(np.int64), stamps.day.to_numpy(np.int64)
+    passed = np.zeros(len(day), np.int64)
+    if not np.ndim(year):
+        passed[days.ok] = turns(days.seconds[days.ok], 366 * DAY)
+    if year is None:
+        latest = datetime.date.today().year
+        years = [each for each in range(latest, latest - 12, -1) if calendar_day(each + passed, month, day)[1].all()]
+        raise AmbiguityError("The dates have no year.", "year", {each: f"they begin in {each}" for each in years[:6]})
+    start, real = calendar_day(year + passed + stamps.year.to_numpy(np.int64) - _LEAP_YEAR, month, day)
+    turned = ("The dates have no year, and were taken to pass New Year where they go back.",) if passed.any() else ()
+    return replace(days, seconds=start + days.seconds % DAY, ok=days.ok & real, cautions=(*days.cautions, *turned))
+
+
+def without_year(month: Ints, day: Ints, year: int | None) -> Instants:
+    """Months and days, in `year`."""
+    seconds, real = calendar_day(_LEAP_YEAR, month, day)
+    return in_year(Instants(seconds, np.zeros_like(seconds), real), year)

@@ -1,24 +1,32 @@
-"""From a path, bytes or an open file to a Table. The content decides the format; the file's name plays no part."""
+"""From a path, bytes, an open file or a data frame to a Table. The content decides the format, not the file's name."""
 
-import gzip
-import io
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ... import limits
 from ...errors import InputError
 from ...values import brief, choice
-from .decoding import to_utf8
-from .delimited import read_text
-from .json_lists import read_json
-from .parquet import read_parquet
-from .problems import check_bytes, damaged
+from .formats import arrays, r_data
+from .formats.archives import refuse_foreign, unpacked, zip_members, zip_names
+from .formats.arrow import is_frame, read_feather, read_frame, read_parquet
+from .formats.decoding import to_utf8
+from .formats.delimited import read_text
+from .formats.json_lists import read_json
+from .formats.lists import LISTS
+from .formats.quakeml import XML, read_quakeml
+from .formats.workbook import is_workbook, read_workbook
+from .formats.workbook_size import OLD_EXCEL
+from .problems import check_bytes
 from .table import Table
-from .workbook import read_workbook
 
 _JSON = re.compile(rb'((?:\s*+(?://|#)[^\n]*\n)*+)\s*+(\{\s*["\'}]|\[\s*([\[\]{"\d.-]|null|NaN))')
+_STAMP_IN_BRACKETS = re.compile(rb"\s*\[\s*\d[\d./-]*[ T:-]\d\d?:\d\d|\s*\[\d\d?[ /-][A-Za-z]|\s*\[[\d.: ]+\] *[\[\w]")
+_ZIP = b"PK\x03\x04"
 
 
 def load_table(
@@ -29,40 +37,97 @@ def load_table(
     decimal: str | None = None,
     header: bool | int | None = None,
     sheet: str | int | None = None,
+    member: str | None = None,
+    lists: str | None = None,
 ) -> Table:
-    """The cells of a text, xlsx, Parquet or JSON file. Options left at None are detected.
+    """The cells of a file or a frame. Options left at None are detected. docs/data-formats.md lists the formats.
 
     Args:
-        source: a path, bytes, or a file object such as `io.StringIO(pasted_text)`.
+        source: a path, bytes, a file object such as `io.StringIO(pasted_text)`, a pandas, polars or Arrow table, a
+            numpy array, or Kilosort's folder.
         delimiter: a key of `DELIMITERS`.
         decimal: "." or ",".
         header: False or 0 for none, True to insist on one, or its line, counted from 1.
         sheet: a name, or a position from 0.
+        member: the file in a zip archive, the object in an R file, or the key in a JSON object.
+        lists: what each line of text, or each JSON array, is one of: "streams", "trials" or "events".
     """
     if decimal is not None:
         choice(decimal, "decimal", (".", ","))
-    data = _content(source)
-    if isinstance(data, str):
-        data, encoding = data.encode(errors="replace"), "utf-8"
-    if data.startswith(b"\x1f\x8b"):
-        with damaged("gzip file"), gzip.open(io.BytesIO(data)) as file:
-            data = file.read(limits.FILE_BYTES + 1)
-        check_bytes(len(data), limits.FILE_BYTES, "The gzip file unpacks to")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This workbook is in the old xls format, or has a password. Save it as plain xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        table = read_workbook(data, sheet, header)
-    elif data.startswith(b"PAR1"):
-        table = read_parquet(data)
+    if lists is not None:
+        choice(lists, "lists", LISTS)
+    if is_frame(source):
+        table = read_frame(source)
+    elif isinstance(source, np.ndarray):
+        table = arrays.array_table(source)
+    elif pair := _spike_files(source):
+        table = arrays.arrays_table({path.stem: arrays.load_array(_bytes(path)) for path in pair})
     else:
-        data, found = to_utf8(data, encoding)
-        if b"```" in data[:200]:
-            data = re.sub(rb"(?m)^```\w* *$", b"", data)
-        if opening := _JSON.match(data):
-            table = read_json(b"\n" * opening[1].count(b"\n") + data[opening.end(1) :], found)
+        data = _content(source)
+        if isinstance(data, str):
+            data, encoding = data.encode(errors="replace"), "utf-8"
+        data = unpacked(data)
+        files = {}
+        if data.startswith(_ZIP) and not is_workbook(zip_names(data)):
+            files, member = zip_members(data, member), None
+            data = unpacked(next(iter(files.values())))
+        if data.startswith(arrays.MAGIC) and files:
+            table = arrays.arrays_table({name: arrays.load_array(each) for name, each in files.items()})
         else:
-            table = read_text(data, delimiter, header, found)
+            table = _binary(data, sheet, header, member) or _text(data, encoding, delimiter, header, member, lists)
     return replace(table, decimal=decimal) if decimal else table
+
+
+def _binary(data: bytes, sheet: str | int | None, header: Any, member: str | None) -> Table | None:
+    if data.startswith(_ZIP) and not is_workbook(zip_names(data)):
+        raise InputError("The archive holds another archive. Unpack it first.")
+    if data.startswith((_ZIP, OLD_EXCEL)):
+        return read_workbook(data, sheet, header)
+    if data.startswith(b"PAR1"):
+        return read_parquet(data)
+    if data.startswith((b"ARROW1", b"FEA1", b"\xff\xff\xff\xff")):
+        return read_feather(data)
+    if data.startswith(arrays.MAGIC):
+        return arrays.array_table(arrays.load_array(data))
+    if r_data.MAGIC.match(data):
+        return r_data.read_r(data, member)
+    refuse_foreign(data)
+    return None
+
+
+def _text(
+    data: bytes, encoding: str | None, delimiter: str | None, header: Any, member: str | None, lists: str | None
+) -> Table:
+    data, found = to_utf8(data, encoding)
+    if b"```" in data[:200]:
+        data = re.sub(rb"(?m)^```\w* *$", b"", data)
+    if b"\x1b" in data:  # a terminal's colours
+        data = re.sub(rb"\x1b\[[\d;]*m", b"", data)
+    if XML.match(data):
+        return read_quakeml(data)
+    if (opening := _JSON.match(data)) and not _STAMP_IN_BRACKETS.match(data, opening.end(1)):
+        return read_json(b"\n" * opening[1].count(b"\n") + data[opening.end(1) :], lists, member, found)
+    return read_text(data, delimiter, header, lists, found)
+
+
+def _spike_files(source: Any) -> list[Path]:
+    """Kilosort's pair of files, given both, their folder, or the one with the times."""
+    if isinstance(source, list | tuple) and source and all(isinstance(each, str | os.PathLike) for each in source):
+        paths = list(map(Path, source))
+    elif isinstance(source, str | os.PathLike) and os.path.isdir(source):
+        paths = list(Path(source).glob("spike_*.npy"))
+    elif isinstance(source, str | os.PathLike) and os.path.basename(source) == "spike_times.npy":
+        paths = list(Path(source).parent.glob("spike_*.npy"))
+    else:
+        return []
+    named = {path.stem: path for path in paths}
+    return [named[name] for name in arrays.spike_pair(named)]
+
+
+def _bytes(path: Path) -> bytes:
+    content = _content(path)
+    assert isinstance(content, bytes)  # a path is opened as binary
+    return content
 
 
 def _content(source: Any) -> bytes | str:
@@ -84,6 +149,9 @@ def _content(source: Any) -> bytes | str:
             f"Cannot read {brief(source)}: {cause}. Check the path; pasted text goes in an io.StringIO."
         ) from None
     if not isinstance(source, str | bytes | bytearray | memoryview):
-        raise InputError(f"The source is {brief(source)}, but it must be a path, bytes or an open file.")
+        raise InputError(
+            f"The source is {brief(source)}, but it must be a path, bytes, an open file or a data frame. "
+            "For lists of times, use Events.from_streams."
+        )
     check_bytes(len(source), limits.FILE_BYTES, what)
     return source if isinstance(source, str) else bytes(source)

@@ -1,6 +1,6 @@
 """What the reader says when a file is ambiguous, too large, or has rows that it leaves out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +22,30 @@ class AmbiguityError(InputError):
         return type(self), (self.cause, self.option, self.choices)
 
 
-class DroppedRowsWarning(UserWarning):
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """A reading that may be wrong. Each choice is a label with the options that take it; the first was taken."""
+
+    cause: str
+    choices: Mapping[str, Mapping[str, Any]]
+
+    def settled_by(self, given: Collection[str]) -> bool:
+        """Whether the caller has given an option that decides it."""
+        return any(option in given for options in self.choices.values() for option in options)
+
+    def __str__(self) -> str:
+        ways = [
+            f"{', '.join(f'{option}={value!r}' for option, value in options.items())} ({label})"
+            for label, options in self.choices.items()
+        ]
+        return f"{self.cause} Choose {' or '.join(ways)}." if ways else self.cause
+
+
+class ReadingWarning(UserWarning):
+    """A file was read, but perhaps not as it was meant."""
+
+
+class DroppedRowsWarning(ReadingWarning):
     """Some rows of a file could not be read, and were left out."""
 
 

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...values import UNIT_SECONDS, brief, choice, number
+from ...values import UNIT_SECONDS, brief, choice, number, positive, whole
+from .dates import ORDERS
 from .table import Column
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 OPERATORS = ("in", "not in", *COMPARISONS)
 SERIAL = "spreadsheet days"
-EPOCH_UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds", SERIAL)
+EPOCH_UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds", "days", SERIAL)
+CLOCKS = ("hhmmss", "hhmm", "seconds", "minutes", "hours", "milliseconds", "days")
 TIES = ("keep", "merge", "spread")
 _SIGNS = {"=": "in", "==": "in", "!=": "not in", "≤": "<=", "≥": ">="}
 _SHORT = {"nanoseconds": "ns", "microseconds": "us µs μs usec", "milliseconds": "ms msec millis"}
@@ -26,6 +28,11 @@ UNIT_NAMES = {name: unit for unit in UNIT_SECONDS for name in (unit, unit[:-1], 
 def unit_name(unit: Any) -> str:
     """The long form of a unit of time such as "min"."""
     return UNIT_NAMES.get(str(unit).strip().lower()) or choice(unit, "unit", UNIT_SECONDS)
+
+
+def date_order(day_first: bool | None) -> str | None:
+    """`day_first` as one of the orders of a date."""
+    return None if day_first is None else "dmy" if day_first else "mdy"
 
 
 def several(value: Any) -> tuple[Any, ...]:
@@ -75,7 +82,8 @@ class Recipe:
 
     Attributes:
         layout: "long", with one event in each row, or "wide", with one column of times for each stream.
-        time: long: one column, a date and a time of day, or year, month, day… up to second. Wide: the streams.
+        time: long: one column, a date and a time of day, or parts such as year, month and day. Wide: the streams.
+            With `count` and no column, each row is the next bin.
         stream: the column that names each row's stream, or None for one stream.
         bins: cut the numbers in `stream` into ranges at these values; each range includes its upper end.
         mark: no column, one, or several for vector marks. Rows without them are left out.
@@ -86,6 +94,13 @@ class Recipe:
         start, end: the window, as numbers or dates. None takes the first or the last event.
         ties: "keep", "merge" within a stream, or "spread" within the clock's resolution.
         day_first: how to read 03/04/2021. None asks the data, and raises AmbiguityError if it does not tell.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 21/03/14. It overrules `day_first`.
+        year: that of the earliest date, where the dates have none.
+        clock: how numbers tell the time of day, one of `CLOCKS`.
+        next_day: times of day with no date move on to the next day wherever they go back.
+        time_format: a `strptime` format, for times in a spelling that is not known.
+        count: columns that say how many events a row stands for; several are one for each stream.
+        bin_width: the length of time that a row's count covers, in `unit`. None takes the step between the rows.
     """
 
     time: tuple[Column, ...]
@@ -101,11 +116,23 @@ class Recipe:
     end: Any = None
     ties: str = "keep"
     day_first: bool | None = None
+    date_order: str | None = None
+    year: int | None = None
+    clock: str | None = None
+    next_day: bool | None = None
+    time_format: str | None = None
+    count: tuple[Column, ...] = ()
+    bin_width: float | None = None
+
+    @property
+    def order(self) -> str | None:
+        """The order of day, month and year, if it is given."""
+        return self.date_order or date_order(self.day_first)
 
     def __post_init__(self) -> None:
         fields, rules = self.__dict__, self.where
-        fields.update({name: None for name in ("stream", "trial", "epoch") if fields[name] is False})
-        fields["time"], fields["mark"] = several(self.time), several(self.mark)
+        fields.update({name: None for name in ("stream", "trial", "epoch", "clock") if fields[name] is False})
+        fields.update({name: several(fields[name]) for name in ("time", "mark", "count")})
         fields["bins"] = tuple(sorted({number(edge, "Each of bins") for edge in several(self.bins)}))
         entries = (_entry(*item) for item in rules.items()) if isinstance(rules, Mapping) else several(rules)
         fields["where"] = tuple(map(_filter, entries))
@@ -114,10 +141,20 @@ class Recipe:
             fields["epoch"] = choice(UNIT_NAMES.get(str(self.epoch), self.epoch), "epoch", EPOCH_UNITS)
         choice(self.layout, "layout", ("long", "wide"))
         choice(self.ties, "ties", TIES)
-        if not isinstance(self.day_first, bool | np.bool_ | None):
-            raise InputError(f"day_first is {brief(self.day_first)}, but it must be True, False or None.")
-        if not self.time or (self.layout == "long" and len(self.time) > 6):
+        for name in ("day_first", "next_day"):
+            if not isinstance(fields[name], bool | np.bool_ | None):
+                raise InputError(f"{name} is {brief(fields[name])}, but it must be True, False or None.")
+        for name, options in (("date_order", ORDERS), ("clock", CLOCKS)):
+            if fields[name] is not None:
+                choice(fields[name], name, options)
+        fields["year"] = None if self.year is None else whole(self.year, "year", 1, 9999)
+        fields["bin_width"] = None if self.bin_width is None else positive(self.bin_width, "bin_width")
+        if not (self.time or self.count) or (self.layout == "long" and len(self.time) > 9):
             raise InputError("Choose the column of times, a date and a time of day, or year to second in order.")
+        if self.count and (self.mark or self.layout == "wide" or (self.stream is not None and len(self.count) > 1)):
+            raise InputError(
+                "Counts take no marks, and their streams come from one stream column or from several columns of counts."
+            )
         if self.bins and self.stream is None:
             raise InputError("bins needs a column of numbers to cut. Name it as the stream.")
         if self.layout == "wide" and (self.stream is not None or self.mark):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -15,9 +15,9 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...values import Flags, Ints, brief
-from .problems import Dropped, check_shape
+from .problems import Doubt, Dropped, check_shape
 
-Cells = Any  # a pyarrow ChunkedArray of text, or of numbers from a Parquet file
+Cells = Any  # a pyarrow ChunkedArray of text, or of numbers from a typed format
 Column = str | int
 
 SAMPLE_ROWS = 2000
@@ -34,12 +34,15 @@ class Table:
     Attributes:
         columns: distinct names; "Column 1", "Column 2"… where the file has none.
         lines: (rows,), where each row stands in the file, counted from 1.
-        format: "text", "xlsx", "parquet", or "lists" for JSON and for text with one stream on each line.
+        format: "text", "log", "xlsx" for any workbook, "parquet" for any table of typed columns, or "lists" for JSON,
+            arrays, and text with one list of times on each line.
         header: the line that holds the names, or 0.
         delimiter: between the fields of a text file; "" where it has one column.
         decimal: the decimal mark, where the caller or the format fixes it.
         encodings: where the code page is a guess, the possible ones, each with a sample of the text.
         dropped: rows that do not fit the table.
+        grouped_by: where the file held several lists of events, the column that tells each row's list.
+        doubts: what may have been opened wrongly.
     """
 
     columns: tuple[str, ...]
@@ -55,6 +58,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     dropped: tuple[Dropped, ...] = ()
     notes: tuple[str, ...] = ()
+    grouped_by: str | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -65,7 +70,7 @@ class Table:
     @property
     def row_word(self) -> str:
         """What `lines` counts."""
-        return {"text": "line", "lists": "item"}.get(self.format, "row")
+        return {"text": "line", "log": "line", "lists": "item"}.get(self.format, "row")
 
     def name(self, column: Column) -> str:
         """The name of a column given by its header, in any case and spacing, or by its position from 0."""
@@ -82,25 +87,51 @@ class Table:
     def __getitem__(self, column: Column) -> Cells:
         return self.cells[self.columns.index(self.name(column))]
 
+    def cell(self, column: Column, row: int) -> str:
+        """One cell as text."""
+        return as_text(self[column][int(row) : int(row) + 1])[0].as_py()
+
     def quote(self, column: Column, row: int) -> str:
         """A cell and its place, for a message."""
-        cell = as_text(self[column][int(row) : int(row) + 1])[0].as_py()
-        return f"{brief(cell)} in column {brief(self.name(column))} on {self.row_word} {self.lines[row]}"
+        return (
+            f"{brief(self.cell(column, row))} in column {brief(self.name(column))} on {self.row_word} {self.lines[row]}"
+        )
 
     def preview(self, rows: int = 20) -> pd.DataFrame:
         """The first rows as text, indexed by their line numbers."""
         cells = {name: as_text(each[:rows]).to_pylist() for name, each in zip(self.columns, self.cells, strict=True)}
         return pd.DataFrame(cells, index=pd.Index(self.lines[:rows], name=self.row_word))
 
+    @property
+    def head(self) -> "Table":
+        """The first rows, for what depends on their order."""
+        if len(self) <= SAMPLE_ROWS:
+            return self
+        return replace(self, cells=tuple(cells[:SAMPLE_ROWS] for cells in self.cells), lines=self.lines[:SAMPLE_ROWS])
+
+    @property
+    def excerpt(self) -> "Table":
+        """Evenly spaced rows, on which a reading can be tried quickly."""
+        return self if len(self) <= SAMPLE_ROWS else self._spaced_rows
+
+    @cached_property
+    def _spaced_rows(self) -> "Table":
+        rows = np.arange(0, len(self), len(self) // SAMPLE_ROWS + 1)
+        return replace(self, cells=tuple(_take(cells, rows) for cells in self.cells), lines=self.lines[rows])
+
     @cached_property
     def sample(self) -> dict[str, list[str]]:
         """The filled cells of each column, from evenly spaced rows."""
-        step = len(self) // SAMPLE_ROWS + 1
-        found = {}
-        for name, cells in zip(self.columns, self.cells, strict=True):
-            parts = [part.take(np.arange(0, len(part), step)) for part in cells.chunks]
-            found[name] = [cell for part in parts for cell in as_text(part).to_pylist() if cell]
-        return found
+        texts = (as_text(cells).to_pylist() for cells in self.excerpt.cells)
+        return {name: list(filter(None, cells)) for name, cells in zip(self.columns, texts, strict=True)}
+
+
+def _take(cells: Cells, rows: Ints) -> Cells:
+    """Rising rows of a column. pyarrow's own `take` would first join all the chunks."""
+    firsts = np.cumsum([0, *map(len, cells.chunks)])
+    cuts = np.searchsorted(rows, firsts)
+    parts = [part.take(rows[cuts[k] : cuts[k + 1]] - firsts[k]) for k, part in enumerate(cells.chunks)]
+    return pa.chunked_array(parts, cells.type)
 
 
 def as_text(cells: Cells) -> Cells:
@@ -164,7 +195,7 @@ def make_table(names: Sequence[str], cells: Sequence[Cells], lines: Ints, **foun
     for each in cells:
         if skip.any():
             skip &= is_blank(each)
-    if skip.all():
+    if skip.all() or not kept:
         raise InputError("The file has no rows of data. Give it one row for each event, with the event's time.")
     last = len(skip) - 1 - int(np.argmin(skip[::-1]))
     if not columns[-1].startswith(FORMAT_COLUMN.format("")) and any(_is_total(each, last) for each in cells):

@@ -1,4 +1,4 @@
-"""From columns of times and a window to floats on one axis."""
+"""From times and a window to floats on one axis."""
 
 import datetime
 from dataclasses import dataclass, replace
@@ -6,17 +6,15 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
 from ...errors import InputError
-from ...values import HUGE, UNIT_SECONDS, Flags, Floats, brief, number
+from ...values import Flags, Floats, brief, number
+from .columns import cell_kind
 from .dates import BILLION, Instants, date_kind, read_dates
-from .header import cell_kind
-from .numbers import read_exact, read_numbers
+from .instants import step_nanos
 from .recipe import SERIAL, Recipe
-from .table import Table, as_text, text_cells, words
+from .table import text_cells
 
-_SERIAL_1970 = 25569
 _SPANS = ((3 * 3600, "seconds"), (3 * 86400, "minutes"), (5 * 86400, "hours"), (100 * 31557600, "days"))
 _TICKS = (86400 * BILLION, 3600 * BILLION, 60 * BILLION, *(10**k for k in range(9, -1, -1)))
 
@@ -34,72 +32,17 @@ class Timeline:
     notes: tuple[str, ...] = ()
 
 
-def column_kind(table: Table, name: str) -> str | None:
-    """What most of a column's cells are: "number", "date", "clock", or None for other text."""
-    cells = table.sample[name]
-    cells = cells[:: len(cells) // 200 + 1]
-    kinds = [cell_kind(cell) for cell in cells]
-    kind = max(("number", "date", "clock"), key=kinds.count)
-    if kind == "number" and {"date", "datum", "datetime", "timestamp", "day", "yyyymmdd"} & set(words(name)):
-        compact = [cell for cell in cells if cell[:2] in ("18", "19", "20") and len(cell) in (8, 12, 14)]
-        if 2 * len(compact) > len(cells) and read_dates(text_cells(compact)).ok.all():
-            return "date"
-    missing = sum(cell.lower() in ("na", "nan", "n/a", "null", "none", "-") for cell in cells)
-    return kind if kinds.count(kind) and 2 * kinds.count(kind) >= len(cells) - missing else None
-
-
-def read_times(table: Table, columns: list[str], recipe: Recipe) -> Floats | Instants:
-    """The times in one column, or in several that make up one date."""
-    if len(columns) == 2 and recipe.epoch and column_kind(table, columns[0]) == "number":
-        day, clock = _since_epoch(table, columns[0], recipe.epoch), read_dates(table[columns[1]])
-        ok = day.ok & clock.ok & (not clock.dated)
-        return replace(day, seconds=day.seconds // 86400 * 86400 + clock.seconds, nanos=clock.nanos, ok=ok)
-    if len(columns) > 1:
-        parts = [as_text(table[name]) for name in columns]
-        if len(parts) == 2:
-            parts[0] = pc.replace_substring_regex(parts[0], r"[T ]00:00:00(\.0+)?$", "")
-        text = parts[0]
-        for part, mark in zip(parts[1:], " " if len(parts) == 2 else "-- ::", strict=False):
-            text = pc.binary_join_element_wise(text, part, mark)
-        return read_dates(pc.binary_join_element_wise(text, "00", ":") if len(parts) == 4 else text, recipe.day_first)
-    if column_kind(table, columns[0]) in ("date", "clock"):
-        return read_dates(table[columns[0]], recipe.day_first)
-    if recipe.epoch is None:
-        values = read_numbers(table, columns[0])
-        return np.where(np.abs(values) <= HUGE, values, np.nan)
-    return _since_epoch(table, columns[0], recipe.epoch)
-
-
-def _since_epoch(table: Table, column: str, epoch: str) -> Instants:
-    if epoch == SERIAL:
-        days = read_numbers(table, column) - _SERIAL_1970
-        ok = np.abs(days) < 7e5
-        seconds, millis = np.divmod(np.rint(np.where(ok, days, 0) * 86400e3).astype(np.int64), 1000)
-        return Instants(seconds, millis * 10**6, ok, notes=("The numbers were read as a spreadsheet's dates.",))
-    values, whole, part = read_exact(table, column)
-    step = _nanos(epoch)
-    seconds, rest = np.divmod(whole, BILLION // step)
-    ok = ~np.isnan(values) & (np.abs(seconds) < 6e10)
-    note = f"The numbers were read as {epoch} since 1970, in UTC."
-    return Instants(seconds, rest * step + part // (BILLION // step), ok, notes=(note,))
-
-
-def readable(times: Floats | Instants) -> Flags:
-    """Which times could be read."""
-    return times.ok if isinstance(times, Instants) else ~np.isnan(times)
-
-
 def place(times: Floats | Instants, rows: Flags, recipe: Recipe) -> Timeline:
     """Put times on the axis that the recipe asks for. An open end of the window is taken from `rows`."""
     if isinstance(times, Instants) and times.dated:
         line = _calendar(times, rows, recipe)
     elif isinstance(times, Instants):
         unit = recipe.unit or "seconds"
-        values = np.where(times.ok, (times.seconds * 1e9 + times.nanos) / _nanos(unit), np.nan)
+        values = np.where(times.ok, (times.seconds * 1e9 + times.nanos) / step_nanos(unit), np.nan)
         start, end = (_clock_bound(bound, unit) for bound in (recipe.start, recipe.end))
         line = _plain(values, rows, replace(recipe, unit=unit, start=start, end=end))
         note = f"Times of day were read as {unit} after midnight."
-        line = replace(line, tick=_tick(times, rows, unit), notes=(note, *line.notes))
+        line = replace(line, tick=_tick(times, rows, unit), notes=(*times.notes, note, *line.notes))
     else:
         line = _plain(times, rows, recipe)
     if not line.start < line.end:
@@ -109,10 +52,6 @@ def place(times: Floats | Instants, rows: Flags, recipe: Recipe) -> Timeline:
             "Its end must come after its start."
         )
     return line
-
-
-def _nanos(unit: str) -> int:
-    return round(UNIT_SECONDS[unit] * BILLION)
 
 
 def _window_note(recipe: Recipe, instant: bool) -> tuple[str, ...]:
@@ -139,14 +78,14 @@ def _clock_bound(bound: Any, unit: str) -> Any:
     if date_kind(str(bound)) != "clock":
         return bound
     read = read_dates(text_cells([str(bound)]))
-    return float(read.seconds[0] * 1e9 + read.nanos[0]) / _nanos(unit) if read.ok[0] else bound
+    return float(read.seconds[0] * 1e9 + read.nanos[0]) / step_nanos(unit) if read.ok[0] else bound
 
 
-def instant_of(bound: Any, name: str, day_first: bool | None) -> int | None:
+def instant_of(bound: Any, name: str, order: str | None) -> int | None:
     """A date as nanoseconds since 1970, or None for a number."""
     if not isinstance(bound, str | datetime.date | np.datetime64) or cell_kind(str(bound).strip()) == "number":
         return None
-    read = read_dates(text_cells([str(bound).encode(errors="replace").decode()]), day_first)
+    read = read_dates(text_cells([str(bound).encode(errors="replace").decode()]), order)
     if not (read.ok[0] and read.dated):
         raise InputError(
             f"{name} is {brief(bound)}, which is not a date. Write it like 2021-03-04 or 2021-03-04 15:30."
@@ -169,7 +108,7 @@ def _tick(times: Instants, rows: Flags, unit: str) -> float:
     """The coarsest of a day, an hour, a minute, a second and its tenths that divides the gaps between all times."""
     seconds = times.seconds[rows]
     common = int(np.gcd.reduce(times.nanos[rows], initial=0)) or int(np.gcd.reduce(seconds - seconds[0])) * BILLION
-    return next(tick for tick in _TICKS if (common or BILLION) % tick == 0) / _nanos(unit)
+    return next(tick for tick in _TICKS if (common or BILLION) % tick == 0) / step_nanos(unit)
 
 
 def _calendar(times: Instants, rows: Flags, recipe: Recipe) -> Timeline:
@@ -177,9 +116,9 @@ def _calendar(times: Instants, rows: Flags, recipe: Recipe) -> Timeline:
 
     def fixed(bound: Any, name: str, default: int) -> int | None:
         """A bound that is a date, or a number as large as the file's own epoch times; None for a length of time."""
-        instant = default if bound is None else instant_of(bound, name, recipe.day_first)
+        instant = default if bound is None else instant_of(bound, name, recipe.order)
         if instant is None and recipe.epoch and recipe.epoch != SERIAL:
-            value, step = number(bound, name), _nanos(recipe.epoch)
+            value, step = number(bound, name), step_nanos(recipe.epoch)
             exact = int(bound) if isinstance(bound, int | np.integer) else Decimal(repr(value))
             return round(exact * step) if abs(value * step - first) < abs(value * step) else None
         return instant
@@ -187,7 +126,7 @@ def _calendar(times: Instants, rows: Flags, recipe: Recipe) -> Timeline:
     start, end = fixed(recipe.start, "start", first), fixed(recipe.end, "end", last)
     span = ((last if end is None else end) - (first if start is None else start)) // BILLION
     unit = recipe.unit or next((unit for most, unit in _SPANS if span < most), "years")
-    step = _nanos(unit)
+    step = step_nanos(unit)
     if start is None:
         start = first + round(Decimal(repr(number(recipe.start, "start"))) * step)
     if max(abs(start), abs(end or 0)) > 3e20:

@@ -183,7 +183,7 @@ def test_a_code_page_that_changes_nothing_does_not_ask():
         (b"[" * 500_000, "nested too deeply"),
         (b"PK\x03\x04 and no more", "workbook is damaged"),
         (b"PAR1 and no more", "Parquet file is damaged"),
-        (b"\xd0\xcf\x11\xe0", "old xls format"),
+        (b"\xd0\xcf\x11\xe0", "workbook is damaged"),
         (bytes(range(256)), "not text"),
         ("no-such-file.csv", "Cannot read 'no-such-file.csv'"),
         (42, "must be a path"),

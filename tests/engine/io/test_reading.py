@@ -13,6 +13,7 @@ from engine.io.reading import (
     AmbiguityError,
     DroppedRowsWarning,
     Filter,
+    ReadingWarning,
     build,
     candidates,
     column_values,
@@ -72,7 +73,8 @@ def test_a_catalogue_is_one_stream_and_its_categories_are_offered():
 
 def test_a_mark_with_gaps_drops_rows_only_when_asked_for():
     text = QUAKES.replace("4.0", "")
-    assert (len(read(text)), read(text).marks) == (4, None)
+    with pytest.warns(ReadingWarning, match="no marks"):
+        assert (len(read(text)), read(text).marks) == (4, None)
     with pytest.warns(DroppedRowsWarning, match=r"1 row with no number in 'mag' \(line 3\)"):
         assert read(text, mark="mag").times.tolist() == [1.5, 3.5, 4.5]
 

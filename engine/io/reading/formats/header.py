@@ -5,24 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ...errors import InputError
-from ...values import brief, whole
-from .dates import date_kind
-from .numbers import looks_numeric
-from .problems import listed
-from .table import words
+import numpy as np
+
+from ....errors import InputError
+from ....values import brief, whole
+from ..columns import TIME_WORDS, cell_kind
+from ..problems import listed
+from ..table import Table, make_table, text_cells, words
 
 TOP_ROWS = 300
-TIME_WORDS = {"time", "times", "t", "timestamp", "timestamps", "ts", "datetime", "date", "epoch", "when"}
-TIME_WORDS |= {"zeit", "datum", "uhrzeit", "temps", "heure", "fecha", "hora", "tiempo"}
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµun]?s|sec|seconds|min|h|d|days|[kcm]?m|deg|utc|[-:%]*", re.IGNORECASE)
 
 Row = tuple[int, list[str]]  # a line number and the trimmed cells on that line
-
-
-def cell_kind(cell: str) -> str | None:
-    """Whether a cell is spelled like a "number", a "date" or a "clock" time."""
-    return "number" if looks_numeric(cell) else date_kind(cell)
 
 
 def find_header(rows: Sequence[Row], header: Any) -> tuple[Row | None, int, tuple[str, ...]]:
@@ -69,6 +63,11 @@ def _detect(rows: list[Row]) -> tuple[Row | None, int]:
         fits = [kinds[i][j] == kind for j, kind in usual.items() if j < len(kinds[i]) and rows[i][1][j]]
         return any(fits) and 2 * sum(fits) >= len(fits) and not names_time(i) and not rows[i][1][0].startswith("# ")
 
+    def is_sentence(i: int) -> bool:
+        """Whether a row is a title that was split at its spaces: it has numbers and words, in no column's order."""
+        cells = rows[i][1]
+        return any(kinds[i]) and len(cells) > max(tallies) + 1 and any(cells[max(tallies) + 1 :])
+
     def names_time(i: int) -> bool:
         return any(TIME_WORDS & set(words(cell)) for j, cell in enumerate(rows[i][1]) if j in usual)
 
@@ -77,7 +76,7 @@ def _detect(rows: list[Row]) -> tuple[Row | None, int]:
 
     def may_name(i: int) -> bool:
         enough = filled(i) >= min(2, len(tallies)) or (not rows[i][1][0] and len(tallies) == 2)
-        return enough and 2 * filled(i) >= len(tallies) and not is_data(i)
+        return enough and 2 * filled(i) >= len(tallies) and not is_data(i) and not is_sentence(i)
 
     # Export details such as "Rows,120" can pass for data, so a row that names a time outranks what is above it.
     anchor = next((i for i in range(min(len(rows) - 1, 40)) if names_time(i) and may_name(i) and not any(kinds[i])), 0)
@@ -89,3 +88,13 @@ def _detect(rows: list[Row]) -> tuple[Row | None, int]:
 
     best = max(filter(may_name, range(first)), key=merit, default=None)
     return None if best is None else rows[best], rows[first][0]
+
+
+def grid_table(grid: Sequence[Sequence[str]], header: Any, notes: tuple[str, ...] = (), **found: Any) -> Table:
+    """The table in rows of cells that are all as long."""
+    top = [(i + 1, [cell.strip() for cell in row]) for i, row in enumerate(grid[:TOP_ROWS])]
+    names, first, above = find_header(top, header)
+    body = grid[first - 1 :]
+    cells = [text_cells([row[j] for row in body]) for j in range(len(grid[0]))]
+    labels, line = (names[1], names[0]) if names else ([""] * len(cells), 0)
+    return make_table(labels, cells, first + np.arange(len(body)), header=line, notes=(*notes, *above), **found)

@@ -7,8 +7,8 @@ from typing import Any
 
 import charset_normalizer
 
-from ...errors import InputError
-from ...values import brief
+from ....errors import InputError
+from ....values import brief
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -59,7 +59,7 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, dict[str, Any]]:
 def _check_text(data: bytes) -> None:
     head = data[:4096]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]", head)) > 2 + len(head) // 50:
-        raise InputError("The file is not text, xlsx or Parquet. Save it as CSV.")
+        raise InputError("The file is not text, nor in a format that is read, such as xlsx or Parquet. Save it as CSV.")
 
 
 def _marked(data: bytes) -> str | None:

@@ -11,13 +11,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ... import limits
-from ...errors import InputError
-from ...values import Ints, choice
-from .header import TOP_ROWS, Row, cell_kind, find_header
-from .numbers import looks_numeric, rough
-from .problems import AmbiguityError, Dropped, check_shape, listed
-from .table import FORMAT_COLUMN, Cells, Table, flags, list_table, make_table, text_cells
+from ....errors import InputError
+from ....values import Ints, choice
+from ..columns import cell_kind
+from ..numbers import looks_numeric, rough
+from ..problems import AmbiguityError, Dropped, check_shape, listed
+from ..table import FORMAT_COLUMN, Cells, Table, flags, make_table, text_cells
+from .comments import without_comments
+from .header import TOP_ROWS, Row, find_header
+from .lists import MOST_STREAMS, lists_table
+from .logs import is_log, read_log
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces", "": "none: one column"}
 _NO_DELIMITER = "\x1f"
@@ -25,28 +28,39 @@ _HEAD_BYTES = 2**20
 csv.field_size_limit(max(csv.field_size_limit(), _HEAD_BYTES))  # an export with many trials has one long cell
 
 
-def read_text(data: bytes, delimiter: str | None, header: Any, found: dict[str, Any]) -> Table:
+def read_text(data: bytes, delimiter: str | None, header: Any, lists: str | None, found: dict[str, Any]) -> Table:
     """The table in UTF-8 text."""
     if declared := re.match(rb'"?sep=([\t;|,])"?[\t;|,]*\n', data):
         data, delimiter = data[declared.end() - 1 :], declared[1].decode() if delimiter is None else delimiter
-    if delimiter is None and b"\n" not in data.strip():
+    detect = delimiter is None and header is None
+    if not isinstance(header, int) or isinstance(header, bool):  # a line that is named as the header may be a comment
+        data, comments = without_comments(data)
+        found["notes"] = (*found.get("notes", ()), *comments)
+    if delimiter is None and b"\n" not in data[:_HEAD_BYTES].strip() and b"\n" not in data.strip():
         data = _unfold(data)
-    check_shape(data.count(b"\n") - 1, 1)
+    breaks = data.count(b"\n")
+    check_shape(breaks - 1, 1)
     delimiter = _sniff(data) if delimiter is None else choice(delimiter, "delimiter", DELIMITERS)
-    data = _squeeze(data, delimiter)
-    if header is None and (lists := _rows_of_times(data, delimiter)):
-        return list_table(lists, delimiter=delimiter, **found)
+    text, data = data, _squeeze(data, delimiter)
+    if header is None and lists != "events" and (times := _rows_of_times(data, delimiter, lists is not None)):
+        return lists_table(times, lists, delimiter=delimiter, **found)
     rows = _top_rows(data, delimiter)
+    if detect and is_log(text, [cells for _, cells in rows], delimiter):
+        return read_log(text, found)
     names, first, notes = find_header(rows, header)
     body = [cells for line, cells in rows if line >= first and any(cells)]
     width = Counter(map(len, body)).most_common(1)[0][0] if body else 1
     labels = _names(names[1], body, width, delimiter) if names else []
+    if delimiter == " ":
+        width = _width_up_to_text(body, width, len(labels))
     width = max(width, len(labels))
-    check_shape(data.count(b"\n") - first, width)
+    check_shape(breaks - first, width)
     offset = 0
     for _ in range(first - 1):
         offset = data.find(b"\n", offset) + 1 or len(data)
-    cells, lines, too_long, remarks = _parse(data, offset, first, delimiter, width)
+    cells, lines, too_long, remarks = _parse(
+        data, offset, range(first, breaks + 2 - data.endswith(b"\n")), delimiter, width
+    )
     found["notes"] = (*found.get("notes", ()), *notes, *remarks)
     found["dropped"] = (Dropped(f"with more than the table's {width} fields", too_long),) if len(too_long) else ()
     labels += [""] * (width - len(labels))
@@ -57,11 +71,30 @@ def read_text(data: bytes, delimiter: str | None, header: Any, found: dict[str, 
 
 def _names(names: list[str], body: list[list[str]], width: int, delimiter: str) -> list[str]:
     """The header's cells, less a comment sign, and shifted where R left its row numbers without a name."""
-    if names[0].startswith("#") and (delimiter == " " or names[0] != "#"):
-        names = [names[0].lstrip("# "), *names[1:]][int(names[0] == "#") :]
+    if names[0].startswith(("#", "%", "//")) and (delimiter == " " or names[0] not in ("#", "%")):
+        first = names[0].lstrip("#%/ ")
+        names = [first, *names[1:]] if first else names[1:]
     if len(names) == width - 1 and [row[0] for row in body[:3]] == ["1", "2", "3"] and body[0][-1]:
         return ["", *names]
     return list(names)
+
+
+def _width_up_to_text(body: list[list[str]], width: int, named: int) -> int:
+    """Where rows parted by spaces end in any number of words, the width at which those words are one column."""
+    if len(set(map(len, body))) == 1:
+        return width
+    for column in range(max(named - 1, 1), width):
+        if sum(cell_kind(cells[column]) is None for cells in body if len(cells) > column) > 0.8 * len(body):
+            later = [cells[column + 1] for cells in body if len(cells) > column + 1]
+            if 2 * sum(cell_kind(cell) is None for cell in later) > len(later):
+                return column + 1
+    return width
+
+
+def _with_text_joined(cells: list[str], width: int) -> list[str]:
+    if len(cells) > width > 1 and cell_kind(cells[width - 1]) is None:
+        return [*cells[: width - 1], " ".join(cells[width - 1 :])]
+    return cells
 
 
 def _unfold(data: bytes) -> bytes:
@@ -71,19 +104,29 @@ def _unfold(data: bytes) -> bytes:
     return b"\n".join(cells) if all(looks_numeric(cell.decode()) for cell in cells[:100]) else data
 
 
-def _rows_of_times(data: bytes, delimiter: str) -> dict[str, list[str]] | None:
-    """The streams of a text in which each line is a list of rising times, perhaps after a name."""
-    if not delimiter or data.count(b"\n") > 2 * limits.FILE_STREAMS or b'"' in data:
+def _rows_of_times(data: bytes, delimiter: str, asked: bool) -> dict[str, list[str]] | None:
+    """The lists of a text in which each line is a list of rising times, perhaps after a name."""
+    if not delimiter or b'"' in data:
         return None
+
+    def split(text: bytes) -> list[list[str]]:
+        lines = text.decode(errors="ignore").split("\n")
+        return [row for line in lines if (row := list(filter(None, map(str.strip, line.split(delimiter)))))]
+
+    long = data.count(b"\n", 0, _HEAD_BYTES) > 2 * MOST_STREAMS
+    if long and not asked:  # a long table is not worth splitting, unless its top is plainly ragged
+        lengths = Counter(map(len, split(b"\n".join(data[:_HEAD_BYTES].split(b"\n", 200)[:200]))))
+        if len(lengths) < 3 or max(lengths.values()) > 0.8 * lengths.total():
+            return None
     check_shape(data.count(delimiter.encode()), 1)
-    rows = [list(filter(None, map(str.strip, line.split(delimiter)))) for line in data.decode().split("\n")]
-    rows = list(filter(None, rows))
+    rows = split(data)
     named = not any(cell_kind(row[0]) for row in rows)
     lists = {row[0] if named else f"Stream {i + 1}": row[named:] for i, row in enumerate(rows)}
-    lengths = set(map(len, lists.values()))
-    if len(lists) < len(rows) or max(lengths, default=0) < (3 if len(lengths) > 1 else max(4, len(rows) + 1)):
+    sizes = set(map(len, lists.values()))
+    shortest = 1 if asked else 3 if len(sizes) > 1 else max(4, len(rows) + 1)
+    if len(lists) < len(rows) or max(sizes, default=0) < shortest:
         return None
-    tops = [(cells[:100], rough(cells[:100])) for cells in lists.values()]
+    tops = ((cells[:100], rough(cells[:100])) for cells in list(lists.values())[:1000])
     return lists if all(len(top) == len(times) and (np.diff(times) >= 0).all() for top, times in tops) else None
 
 
@@ -145,7 +188,7 @@ def _sniff(data: bytes) -> str:
 def _value_size(cell: str) -> int:
     """The length of a number or a date. A space inside a number more likely parts two columns."""
     kind = cell_kind(cell)
-    return len(cell) if kind and not (kind == "number" and " " in cell) else 0
+    return len(cell) if kind and not (kind == "number" and " " in cell) and "\t" not in cell else 0
 
 
 def _comma_or_decimal(rows: list[list[str]], named: bool) -> str:
@@ -168,9 +211,12 @@ def _comma_or_decimal(rows: list[list[str]], named: bool) -> str:
 
 
 def _parse(
-    data: bytes, offset: int, first: int, delimiter: str, width: int
+    data: bytes, offset: int, span: range, delimiter: str, width: int
 ) -> tuple[list[Cells], Ints, Ints, tuple[str, ...]]:
-    """The columns, each row's line, the lines with too many fields, and notes. Short rows are padded."""
+    """The columns, each row's line, the lines with too many fields, and notes. Short rows are padded.
+
+    The rows begin at byte `offset`, and take up the lines in `span`.
+    """
     if not data[offset : offset + _HEAD_BYTES].strip():
         return [text_cells([])] * width, np.zeros(0, np.int64), np.zeros(0, np.int64), ()
     places: list[int] = []
@@ -199,12 +245,14 @@ def _parse(
         regular = np.ones(count, bool)
         regular[places] = False
         order = np.argsort(np.r_[np.flatnonzero(regular), places], kind="stable")
+        if delimiter == " ":
+            ragged = [_with_text_joined(cells, width) for cells in ragged]
         too_long[places] = [any(map(str.strip, cells[width:])) for cells in ragged]
         for j, column in enumerate(columns):
             extra = pa.array([cells[j] if j < len(cells) else "" for cells in ragged], pa.string())
             columns[j] = pa.chunked_array([*column.chunks, extra], pa.string()).take(order)
-    lines, notes = first + np.arange(count), tuple[str, ...]()
-    if data.count(b"\n", offset) + (not data.endswith(b"\n")) > count:
+    lines, notes = span.start + np.arange(count), tuple[str, ...]()
+    if len(span) > count:
         breaks = sum(pc.count_substring(column, "\n").to_numpy() for column in columns) + np.zeros(count, np.int64)
         breaks[places] = [text.count("\n") for text in texts]
         lines += np.cumsum(breaks) - breaks
@@ -217,7 +265,12 @@ def _parse(
 
 def _check_quotes(columns: list[Cells], lines: Ints, delimiter: str) -> None:
     """Refuse a stray quotation mark that has swallowed the rows below it."""
-    whole_row = rf"\n([^\n]*\x{{{ord(delimiter):x}}}){{{len(columns) - 1}}}" if len(columns) > 1 else r"\n\d"
+    mark = rf"\x{{{ord(delimiter):x}}}"
+    tops = [[cell for cell in column[:20].to_pylist() if cell] for column in columns[:50]]
+    valued = [bool(top) and 2 * sum(bool(cell_kind(cell.strip())) for cell in top) > len(top) for top in tops]
+    # A swallowed row has as many fields as the others, and a digit wherever they have numbers or dates.
+    field = rf"[^\n{mark}]*"
+    whole_row = r"\n" + mark.join(rf"{field}\d{field}" if each else field for each in valued) if tops[1:] else r"\n\d"
     for column in columns:
         swallowed = flags(pc.match_substring_regex(column, whole_row))
         if swallowed.any():
