@@ -2,6 +2,8 @@
 
 import streamlit as st
 
-from ui.server import ROUTES, SHELL, apologise
+from ui.shell.configuration import prefer_the_host
+from ui.shell.server import ROUTES, SHELL, apologise, lifespan
 
-app = st.App(SHELL, routes=ROUTES, on_script_error=apologise)
+prefer_the_host()
+app = st.App(SHELL, routes=ROUTES, lifespan=lifespan, on_script_error=apologise)

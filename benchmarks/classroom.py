@@ -12,9 +12,9 @@ from time import perf_counter
 
 import psutil
 
+from engine.analysis.scenes import preset_scene
 from engine.io.link import to_link
 from tests.browser.driver import Tab, browser, serve
-from ui.session import preset_scene
 
 TABS, ROUNDS = 20, 30
 # Each tab types at the same instant, and resolves with the milliseconds until its page shows the answer.

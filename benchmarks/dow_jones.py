@@ -13,7 +13,7 @@ import numpy as np
 from engine import bootstrap, fit, log_likelihood
 from engine.inference.quantities import quantities
 from engine.io.examples import load_example
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 
 # A label, where the quantity is kept, and the paper's 95% interval if it gives one.
 ROWS: list[tuple[str, str, int | tuple[int, ...], tuple[float, float] | None]] = [

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import sem
 
 from engine import Model, ensemble, intensity, simulate
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from engine.simulation.ensemble import cores
 from engine.simulation.perfect import perfect_path, propose
 from engine.simulation.tilting import perfect_cost

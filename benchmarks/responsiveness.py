@@ -10,10 +10,9 @@ from statistics import median
 from time import perf_counter
 from typing import Any
 
+from engine.analysis.scenes import path_of, preset_scene
 from engine.io.link import to_link
 from tests.browser.driver import ROOT, Tab, browser, serve
-from ui.session import preset_scene
-from ui.simulated import path_of
 
 TRIVIAL = Path(__file__).with_name("trivial_page.py")
 CHANGES, LAUNCHES = 15, 3

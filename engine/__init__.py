@@ -7,17 +7,30 @@ The names in `__all__` are public and stay compatible. The modules behind them m
 
 from typing import TYPE_CHECKING, Any
 
-from .baseline import Baseline
+from . import moved as _moved  # noqa: F401
+from .diagnostics.attribution import attribution
+from .diagnostics.finding import find_model
+from .diagnostics.network import link_network
+from .diagnostics.story import story
+from .diagnostics.verdict import check, granger
 from .errors import InputError
 from .events import Events
-from .inference.bootstrap import bootstrap
-from .inference.forecast import forecast
-from .inference.granger import granger
+from .forecasting.backtest import backtest
+from .forecasting.forecast import final_size, forecast
+from .inference.baselines import Cycle, Trend, covariate
+from .inference.bootstrap import bootstrap, link_stability
+from .inference.etas import completeness
+from .inference.granger import link_tests
+from .inference.histogram import kernel_histogram
+from .inference.profiles import decay_profile, marks_test
 from .inference.result import fit
+from .inference.selection import held_out_log_likelihood
+from .io.examples import load_example
 from .io.model_file import model_from_json, model_to_json
-from .marks import Marks
 from .model import Model
-from .recursion import compensator, intensity, log_likelihood, residuals
+from .model.baseline import Baseline
+from .model.marks import Marks
+from .recursion.evaluate import compensator, intensity, log_likelihood, residuals
 from .simulation.ensemble import ensemble
 from .simulation.methods import simulate
 from .theory.second_order import count_covariance
@@ -27,24 +40,42 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Baseline",
+    "Cycle",
     "Events",
     "InputError",
     "Marks",
     "Model",
+    "Trend",
+    "attribution",
+    "backtest",
     "bootstrap",
+    "check",
     "compensator",
+    "completeness",
     "count_covariance",
+    "covariate",
+    "decay_profile",
     "ensemble",
+    "final_size",
+    "find_model",
     "fit",
     "forecast",
     "granger",
+    "held_out_log_likelihood",
     "intensity",
+    "kernel_histogram",
+    "link_network",
+    "link_stability",
+    "link_tests",
+    "load_example",
     "log_likelihood",
+    "marks_test",
     "model_from_json",
     "model_to_json",
     "read_events",
     "residuals",
     "simulate",
+    "story",
 ]
 
 

@@ -114,6 +114,14 @@ def non_negative(value: Any, name: str) -> Floats:
     return array
 
 
+def bounded(value: Any, name: str) -> Floats:
+    """A read-only array of finite numbers of either sign."""
+    array = frozen(value, name)
+    require(np.isfinite(array), array, name, "a finite number")
+    require(np.abs(array) <= HUGE, array, name, f"at most {HUGE:g}; use another unit of time")
+    return array
+
+
 def number(value: Any, name: str) -> float:
     """One finite number."""
     if not isinstance(value, float | int) and holds_dates(value):
@@ -168,7 +176,19 @@ def stream_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...]:
     return result
 
 
-class Value:
+class Sealed:
+    """Base of frozen dataclasses with read-only arrays. A copy or a pickle has the fields alone, and read-only too."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in getattr(self, "__dataclass_fields__", ())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name in state.keys() & getattr(self, "__dataclass_fields__", {}).keys():
+            value = state[name]
+            self.__dict__[name] = seal(np.ascontiguousarray(value)) if getattr(value, "ndim", 0) else value
+
+
+class Value(Sealed):
     """Base of frozen dataclasses with array fields: equal when their fields are, and so usable as cache keys."""
 
     @cached_property
@@ -181,3 +201,9 @@ class Value:
 
     def __hash__(self) -> int:
         return hash(self._key)
+
+
+def round_up(value: float) -> float:
+    """The next of 1, 2, 5, 10, 20…"""
+    power = 10.0 ** int(np.floor(np.log10(value)))
+    return next(step * power for step in (1, 2, 5, 10, 20) if step * power >= value)

@@ -1,68 +1,97 @@
-"""Check: do the model's residuals on the data look as they should?"""
+"""Check: do the model's residuals on the data look as they should, and is any neighbouring model better?"""
 
-from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from engine import log_likelihood
-from engine.diagnostics.verdict import check
-from ui import checking, exports, show
-from ui.chart import chart
+from engine import Events, Model, check, log_likelihood
+from engine.analysis.study import Run, directly
+from engine.diagnostics.verdict import Verdict
+from ui.analysis import check_views, current
+from ui.analysis.fit_views import draw_marks
+from ui.analysis.reporting import offer_report
+from ui.analysis.tables import residuals_csv
 from ui.charts.checks import PLOTS, barcode_figure, residual_figure
-from ui.controls import download, some_streams, toolbar, view
-from ui.data.bar import data_bar
-from ui.data.current import analysis
-from ui.fitting.current import model_for, refits
-from ui.fitting.views import draw_marks
-from ui.formatting import fixed
-from ui.header import Header
-from ui.markup import paragraph
-from ui.summaries import KIND_P_VALUES, overall_verdict, verdicts_html
+from ui.state.session import Session
 from ui.teaching import formulas, snippets
-from ui.waiting import work
+from ui.text import verdicts
+from ui.text.formatting import fixed
+from ui.text.frames import frame_html
+from ui.widgets import live, show
+from ui.widgets.chart import chart
+from ui.widgets.controls import action, download, go, toolbar, view
+from ui.widgets.header import Header
+from ui.widgets.second_order import second_order_view
+from ui.widgets.waiting import work
+
+MOST_PANELS = 8
 
 header = Header("Check", "On a clock that runs at the intensity, the right model's events look Poisson.")
-data = data_bar()
-model, events, known = model_for(data), data.events, analysis(data.events)
-result = known.fit_behind(model)
-checks = work("Checking the residuals", check, model, events)
-header.formula(lambda: formulas.check(checks))
-header.python(lambda: snippets.check(data, model))
+now = current.begin()
+offer_report(header)
+with st.container(key="messages-check"):
+    events, model, verdict = now.events, now.model, now.verdict
+if not now.by_hand:
+    current.note(now, verdict)
+header.formula(lambda: formulas.check(verdict.streams))
+header.python(lambda: snippets.check(now))
 
 groups = {"Residuals": list(PLOTS)} if model.size < 3 else {name: [name] for name in PLOTS}
-with st.container(horizontal=True, vertical_alignment="center", key="check-views"):
-    others = ["Barcodes", "Beside a simulation", "Fano and correlation"] + ["Marks"] * (model.marks is not None)
-    chosen = view("check view", [*groups, *others])
-    score = work("Scoring the model", log_likelihood, model, events)
-    st.html(paragraph("", overall_verdict(checks)) + paragraph(f"Log-likelihood {fixed(score, 3)}"))
+views = ["Before and after"] if verdict.remedy else []
+views += [*groups, "Tests"] if model.size <= MOST_PANELS else ["Tests", *groups]
+views += ["Barcodes"] if model.size <= 24 and not verdict.streams[0].counted else []
+views += ["Beside a simulation", "Fano and correlation", *(["Marks"] if model.marks else [])]
+top = st.container()
+with toolbar("check"):
+    check_views.remedy_button(verdict)
+    if not verdict.passed and not now.search:
+        action("Find a model", "find", lambda: current.find("fit"), type="primary", icon=":material/search:")
+    go("Next: forecast", "forecast", type="primary" if verdict.passed or now.search else "secondary")
+chosen = view("check view", views)
+
+
+def frame_of(model: Model, events: Events, verdict: Verdict, run: Run) -> dict[str, Any]:
+    score = (
+        f"Log-likelihood {fixed(run('Scoring the model', log_likelihood, model, events), 3)}." if now.by_hand else ""
+    )
+    frame: dict[str, Any] = {"verdict": verdicts.verdict_html(verdict, 2, score)}
+    if chosen in groups:
+        streams = range(model.size) if model.size <= MOST_PANELS else verdicts.worst_first(verdict)[:MOST_PANELS]
+        frame["residuals"] = residual_figure(verdict.streams, streams, groups[chosen])
+    return frame
+
+
+def moved(state: Session) -> live.Frame:
+    held = live.small(events) if now.analysis.origin is not None else live.small_path(state.scene)
+    return frame_of(state.model, held, check(state.model, held), directly)
+
+
+frame = frame_of(model, events, verdict, work)
+with top.container(key="by-hand-verdict" if now.by_hand else None):
+    live.text("verdict", frame["verdict"])
 with st.container(key=f"view-{chosen}"), show.part():
     if chosen in groups:
-        chart("residuals", residual_figure(checks, some_streams(events.names), groups[chosen]), (id(events), chosen))
+        if now.by_hand:
+            live.offer(moved)
+        chart("residuals", frame["residuals"], (id(events), chosen), fills=True)
+        if model.size > MOST_PANELS:
+            show.prose(f"These are the {MOST_PANELS} streams that depart most.")
+    elif chosen == "Before and after":
+        check_views.remedy_view(verdict)
+    elif chosen == "Tests":
+        st.html(verdicts.streams_html(verdict, 9))
+        left, right = st.columns(2, gap="medium")
+        left.html(frame_html(verdict.to_frame(), 9))
+        if verdict.attempts:
+            right.html(verdicts.attempts_html(verdict, 9))
     elif chosen == "Barcodes":
-        chart("barcodes", barcode_figure(events, checks), id(events))
+        chart("barcodes", barcode_figure(events, verdict.streams), id(events), fills=True)
     elif chosen == "Beside a simulation":
-        checking.simulation_view(model, events)
+        check_views.simulation_view(model, events)
     elif chosen == "Marks":
         draw_marks(model, events)
     else:
-        checking.second_order_view(model, events, "the data")
-
-verdicts, actions = st.container(), toolbar("remedies")
-before = result and known.refits.get(result.family)
-verdicts.html(verdicts_html(checks, before and before.ks_p_values))
+        second_order_view(model, events, "the data")
 with toolbar("check downloads"):
-    download(
-        "Report",
-        "report.html",
-        lambda: exports.report(data, model, checks, known),
-        help="One HTML file that opens offline.",
-    )
-    download("Residuals", "residuals.csv", lambda: exports.residuals_csv(events, checks))
-    if result:
-        download("Estimates", "estimates.csv", partial(exports.estimates_csv, data, result, known))
-with actions:
-    checking.remedy_buttons(data, checks, result.family if result else None)
-    if result and not before:
-        if refits(result, "Bootstrap the p-values"):
-            st.rerun()
-        show.text(KIND_P_VALUES)
+    download("Residuals", "residuals.csv", lambda: residuals_csv(events, verdict.streams))
+    show.prose("A departure is the share of a stream's events that would have to move to mend it.")

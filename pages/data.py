@@ -1,90 +1,113 @@
-"""Data: open a file, paste times or take an example, and see what was understood."""
+"""Data: open a file, paste times or take an example, see what was understood, and say how it was observed."""
 
 import streamlit as st
 
-from engine.io.examples import EXAMPLES
+from engine.analysis.source import Source
 from engine.io.prices import Exceedances
 from engine.io.reading import Reading
 from engine.values import counted
-from ui import show
-from ui.chart import chart, zoomed
+from ui.analysis import current
+from ui.analysis.observing import observation_form, rename_form
+from ui.analysis.reading_form import first_rows, reading_form
+from ui.analysis.reporting import offer_report
+from ui.analysis.sources import download_events, source_buttons
+from ui.analysis.tables import dropped_csv
 from ui.charts.clock import Clock
 from ui.charts.paths import events_figure
 from ui.charts.prices import returns_figure
-from ui.controls import action, download, one_trial, toolbar
-from ui.data.bar import other_sources, read_source, uploader
-from ui.data.current import current, download_events, use_file
-from ui.data.forms import reading_form
-from ui.data.opening import first_rows
-from ui.exports import dropped_csv
-from ui.formatting import figure, percent
-from ui.header import Header
-from ui.session import session
-from ui.summaries import events_in_words
 from ui.teaching import formulas, snippets
 from ui.teaching.guide import go_to
+from ui.text.data import data_in_words
+from ui.text.formatting import figure, percent
+from ui.widgets import show
+from ui.widgets.chart import chart, zoomed
+from ui.widgets.controls import action, download, go, one_trial, toolbar
+from ui.widgets.header import Header, section
 
-state = session()
 header = Header("Data", "Bring your own events, or take a real example.")
-
-with toolbar("sources"):
-    uploader("Upload a file of events", label_visibility="collapsed")
-    with st.popover("Paste"):
-        st.text_area("Times, one on each line, or a whole table", key="pasted", height=160, width=420)
-        action("Read the text", "read pasted", lambda: use_file("Pasted text", st.session_state["pasted"].encode()))
-    other_sources()
-
+current.require_data()
+source_buttons()
+now = current.study()
+analysis = now.analysis
 with st.container(key="messages-file"):
-    opened = read_source()
-    lost = [str(each) for each in opened.result.dropped if each.unreadable] if opened and opened.result else []
-    show.notices(lost)
-    if state.source is None:
+    if opened := now.opened:
+        current.ask_about_file(now)
+        show.notices(str(each) for each in (opened.result.dropped if opened.result else ()) if each.unreadable)
+    elif analysis.origin is None:
         show.prose("Tables, workbooks, logs, JSON, Parquet, numpy and R files all open, with events, counts or prices.")
-data = current()
-events, result = data.events, opened.result if opened else None
-header.formula(lambda: formulas.data(events))
-header.python(lambda: snippets.data(data, state.source, opened))
+result = opened.result if opened else None
 
-with st.container(horizontal=True, vertical_alignment="center", key="data-bar"):
-    show.text(events_in_words(events), f"{'Still in use: ' * bool(opened and opened.refusal)}{data.title}:")
-    if data.example == "dow-jones":
-        action("Follow the paper, figure by figure", "walk", lambda: go_to("dow-jones", 0), icon=":material/school:")
-    action("Fit a model", "to fit", lambda: setattr(state, "destination", "fit"), type="primary")
-with st.container(key="picture"):
-    if not (opened and opened.refusal):
-        view = zoomed("events", id(events), Clock.of(events), events.start, events.end)
-        chart("events", events_figure(one_trial(events), *view), id(events), follow_zoom=True)
+with st.container(key="picture"), show.part("error"):
+    if opened and result is None:
+        raise show.Halt
+    current.ask_about_observation(now)
+    events = now.events
+    offer_report(header)
+    header.formula(lambda: formulas.data(events))
+    header.python(lambda: snippets.data(now))
+    with st.container(horizontal=True, vertical_alignment="center", key="data-bar"):
+        show.text(data_in_words(events, analysis.observation), f"{analysis.title}:")
+        if analysis.origin == "dow-jones":
+            action(
+                "Follow the paper",
+                "walk",
+                lambda: go_to("dow-jones", 0),
+                icon=":material/school:",
+                help="Figure by figure.",
+            )
+        go("Fit a model", "fit")
+        action(
+            "Find a model",
+            "find",
+            lambda: current.find("fit"),
+            type="primary",
+            help="Tries models step by step, and ends in plain sentences.",
+        )
+    shown = one_trial(events)
+    view = zoomed("events", id(shown), Clock.of(shown), shown.start, shown.end)
+    chart("events", events_figure(shown, *view), id(shown), follow_zoom=True, fills=True)
+
 with st.container(key="messages-form"):
-    if state.source is not None and opened is not None:
+    if opened and isinstance(analysis.origin, Source):
+        section("How the file was read")
         first_rows(opened)
-        reading_form(state.source, opened)
+        reading_form(analysis.origin, opened)
     if isinstance(result, Exceedances):
-        chart("returns", returns_figure(events, result.times, result.returns, result.thresholds), id(events))
-if opened and opened.refusal:
+        chart("returns", returns_figure(result.events, result.times, result.returns, result.thresholds), id(result))
+if opened and result is None:
     raise show.Halt
+if analysis.origin is not None:
+    section("How the events were observed")
+    observation_form(now)
 
+events, dropped = now.events, result.dropped if result else ()
+section("What is in it")
 left, right = st.columns([2, 3], gap="medium")
 with left:
     rates = map(figure, events.counts / events.exposure)
     rows = zip(show.streams(events.names), map("{:,}".format, events.counts), rates, strict=True)
     show.table(["Stream", "Events", f"Rate per {(events.unit or 'units')[:-1]}"], list(rows), height=8)
 with right:
-    dropped = result.dropped if result else ()
-    ties = result.ties if isinstance(result, Reading) else events.ties
-    handled = f" in the file, and {events.ties:,} now" * (ties != events.ties)
-    share = f", {percent(ties / max(len(events), 1))} of the events"
+    ties = result.ties if isinstance(result, Reading) else now.as_read.ties
+    fate = (
+        f", {percent(ties / max(len(events), 1))} of the events"
+        if ties == events.ties
+        else f" as read, and {events.ties:,} now"
+    )
+    smallest = Clock.of(events).duration(events.resolution)
     show.text(
-        f"{counted(ties, 'tie') + (handled or share) if ties else 'No ties'}. "
-        f"The smallest gap between distinct times is {Clock.of(events).duration(events.resolution)}."
+        f"{counted(ties, 'tie') + fate if ties else 'No ties'}. The smallest gap between distinct times is {smallest}."
     )
     show.notices((str(each) for each in dropped if not each.unreadable), "info")
-    for note in result.notes if result else events.notes:
-        show.text(note)
-    if data.example:
-        show.text(EXAMPLES[data.example].description)
-        show.text(f"{EXAMPLES[data.example].credit} {EXAMPLES[data.example].terms}", "Source:")
-
-
+    told = set(map(str, dropped))
+    for note in events.notes:
+        if note not in told:
+            show.text(note)
+    if example := now.example:
+        show.text(example.description)
+        show.text(f"{example.credit} {example.terms}", "Source:")
+if analysis.origin is not None:
+    rename_form(now)
 with toolbar("data"):
     download_events(events)
     if dropped:

@@ -3,24 +3,25 @@
 import streamlit as st
 
 from engine import InputError
+from engine.analysis.scenes import stepped_cap
 from engine.simulation.exact import record_races
 from engine.simulation.studies import fan
 from engine.theory.transient import moments
-from ui import show, simulated
-from ui.chart import chart
 from ui.charts.exact import moments_figure, race_figure
 from ui.charts.paths import trace
-from ui.controls import choose, pick_stream, setting, toolbar, view
-from ui.formatting import figure
-from ui.header import Header
-from ui.session import session
+from ui.state.session import session
 from ui.teaching import formulas, snippets
-from ui.waiting import work
+from ui.text.formatting import figure
+from ui.widgets import show
+from ui.widgets.chart import chart
+from ui.widgets.controls import choose, go, pick_stream, setting, toolbar, view
+from ui.widgets.header import Header
+from ui.widgets.waiting import work
 
 scene = session().scene
 model = scene.model
 header = Header("Exact sampling", "Clocks race for the next event, and nothing is ever rejected.")
-cap = simulated.stepped_cap(scene)
+cap = stepped_cap(scene)
 races = work("Racing the clocks", record_races, model, scene.horizon, scene.seed, cap)
 header.formula(lambda: formulas.exact(model))
 header.python(lambda: snippets.sampler(scene, "exact", cap))
@@ -31,7 +32,7 @@ with st.container(key=f"view-{chosen}"), show.part():
         picture = st.container()
         count = setting(st.slider, "Races drawn", "races", 12, min_value=4, max_value=60, step=4, width=240)
         with picture:
-            chart("race", race_figure(model, races, count), (scene.seed, count))
+            chart("race", race_figure(model, races, count), (scene.seed, count), fills=True)
     else:
         with toolbar("many"):
             i = pick_stream("Stream", "exact stream", model.names)
@@ -45,7 +46,10 @@ with st.container(key=f"view-{chosen}"), show.part():
             notes.append(str(refusal))
         many = work("Simulating many paths", fan, model, scene.horizon, "exact", paths, scene.seed, cap)
         chart(
-            "moments", moments_figure(trace(model, races.events, 0, many.times[-1]), many, exact, i), (scene.horizon, i)
+            "moments",
+            moments_figure(trace(model, races.events, 0, many.times[-1]), many, exact, i),
+            (scene.horizon, i),
+            fills=True,
         )
         if many.truncated:
             notes.append(
@@ -63,3 +67,5 @@ with st.container(key=f"view-{chosen}"), show.part():
                     "E[λ] = {}, Var[λ] = {} and E[N] = {}.".format(*ends),
                     f"Closed form at time {figure(scene.horizon)}:",
                 )
+with toolbar("onward"):
+    go("Next: perfect sampling", "perfect")

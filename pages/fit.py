@@ -1,46 +1,69 @@
-"""Fit: maximum likelihood, and how far to trust it."""
+"""Fit: what the events say, and how far to trust it."""
 
 import streamlit as st
 
-from ui import show
-from ui.controls import action, view
-from ui.data.bar import data_bar
-from ui.fitting import views
-from ui.fitting.current import adopt, fitted
-from ui.fitting.form import family_form
-from ui.header import Header
-from ui.session import session
-from ui.summaries import fit_facts
+from ui.analysis import current, fit_views
+from ui.analysis.family_form import family_form
+from ui.analysis.links_view import links_view
+from ui.analysis.reporting import offer_report
+from ui.analysis.sources import keep_path
+from ui.state.session import session
 from ui.teaching import formulas, snippets
+from ui.text import fits, markup, verdicts
+from ui.widgets import show
+from ui.widgets.controls import action, setting, toolbar, view
+from ui.widgets.header import Header
+from ui.widgets.waiting import work
 
-header = Header("Fit", "The model under which the data is most probable, by maximum likelihood.")
-data = data_bar()
-family_form(data)
-result = fitted(data)
-header.formula(lambda: formulas.fit(result))
-header.python(lambda: snippets.fit(data, result.family))
-
-with st.container(horizontal=True, vertical_alignment="center", key="fit-facts"):
-    show.facts(*fit_facts(result))
-    in_use = session().model == result.model
-    action("This is the model" if in_use else "Use as the model", "adopt", lambda: adopt(data, result), disabled=in_use)
-    action(
-        "Check it",
-        "adopt and check",
-        lambda: adopt(data, result, "check"),
-        type="primary",
-        help="Makes it the model, and tests its residuals.",
+header = Header("Fit", "The model under which the data is most probable.")
+now = current.begin()
+offer_report(header)
+answer, checked = st.container(key="messages-answer"), st.container(key="messages-verdict")
+with toolbar("fit"):
+    tip = (
+        "Settles how the events were observed, and then tries kernels, signs, trends, cycles and marks, one step "
+        "at a time."
     )
-show.notices(result.warnings)
+    action(
+        "Find a model",
+        "find",
+        current.find,
+        type="secondary" if now.search else "primary",
+        help=tip,
+        icon=":material/search:",
+    )
+    action("Next: check it", "to check", lambda: keep_path("check"), type="primary" if now.search else "secondary")
+    opened = setting(st.toggle, "Choose the model yourself", "fit options", False)
+with st.container(key="messages-options"):
+    if opened:
+        family_form(now.family, now.events)
 
-offered = {
-    "Intensity": views.intensity_view,
-    "Estimates": views.estimates_view,
-    "Links": views.links_view,
-    "Compare models": views.comparison_view,
-    "Decay profile": views.profile_view,
-    "Kernel shape": views.kernel_view,
-} | ({} if data.events.marks is None else {"Marks": views.marks_view})
+with answer:
+    result = now.result
+    current.note(now)
+    said = work("Reading the fit", fits.sentences, result, now.search)
+    st.html(markup.answer(*said))
+    show.notices(each for each in result.warnings if not each.startswith(fits.SAID_ALREADY))
+header.formula(lambda: formulas.fit(result))
+header.python(lambda: snippets.fit(now))
+
+size = len(now.events.names)
+offered = {"Links": links_view} if size > 2 else {}
+offered |= {"Intensity": fit_views.intensity_view, "Estimates": fit_views.estimates_view}
+offered |= {"Links": links_view} if size == 2 else {}
+offered |= {
+    "Compare models": fit_views.comparison_view,
+    "Decay profile": fit_views.profile_view,
+    "Kernel shape": fit_views.kernel_view,
+}
+offered |= {} if now.events.marks is None else {"Marks": fit_views.marks_view}
 chosen = view("fit view", offered)
 with st.container(key=f"view-{chosen}"), show.part():
-    offered[chosen](data, result)
+    offered[chosen](now)
+
+with checked, show.part():  # last, since it takes longest
+    if not session().dragging:
+        verdict = now.fit_verdict
+        current.note(now, verdict)
+        path = f"Found by: {fits.path_in_words(now.search)}." if now.search else f"The model: {result.family.label}."
+        st.html(markup.notice(path, verdicts.tone(verdict), verdict.headline))

@@ -1,145 +1,125 @@
 """Forecast: go on from the data, and see how such forecasts would have fared."""
 
-import numpy as np
+from typing import Any
+
 import streamlit as st
 
-from engine import forecast
-from engine.inference.backtest import backtest
-from engine.inference.cautions import instability
-from engine.inference.forecast import counts_up_to, usual_cap
-from engine.limits import APP_EVENT_CAP
-from engine.values import counted, positive
-from ui import show
-from ui.chart import chart
-from ui.charts.clock import Clock
-from ui.charts.forecasts import backtest_figure, chances_figure, fan_figure
-from ui.controls import action, choose, one_trial, requested, setting, some_streams, toolbar
-from ui.data.bar import data_bar
-from ui.data.current import analysis
-from ui.fitting.current import model_for, refit, suited
-from ui.formatting import figure, percent, round_up
-from ui.glossary import TERMS
-from ui.header import Header, section
-from ui.markup import Fact
-from ui.session import session
+from engine.analysis.outlook import Outlook, spans
+from ui.analysis import current
+from ui.analysis.reporting import offer_report
+from ui.charts.forecasts import backtest_figure, cascade_figure, outlook_figure, pace_figure
+from ui.editor.edits import typed_number
 from ui.teaching import formulas, snippets
-from ui.waiting import work
+from ui.text import forecasts, markup
+from ui.text.glossary import TERMS
+from ui.widgets import show
+from ui.widgets.chart import chart
+from ui.widgets.controls import MOST_LISTED, bound, menu, requested, toolbar
+from ui.widgets.header import Header, section
 
-state = session()
 header = Header("Forecast", "Many futures, each carrying on the excitation that the data has left.")
-data = data_bar()
-model = model_for(data)
-result = analysis(data.events).fit_behind(model)
-with st.container(horizontal=True, vertical_alignment="center", key="messages-unfitted"):
-    if result is None and model != data.truth:
-        show.notice("The model is not a fit to this data, so its forecast may say little about it.")
-        action("Fit one", "fit for forecast", lambda: refit(data, state.family))
+now = current.begin()
+offer_report(header)
+outlook, question, cascade = Outlook(now), now.analysis.question, now.events.seeds
 
+
+def ask(**changes: Any) -> None:
+    current.change(lambda analysis: analysis.asking(**changes))
+
+
+def box(label: str, name: str, value: float, **options: Any) -> None:
+    def retyped(text: str) -> None:
+        ask(**{name: typed_number(text, label, signed=name == "size") if text.strip() else None})
+
+    bound(st.text_input, label, f"forecast {name}", f"{value:.6g}", retyped, **options)
+
+
+def horizon_controls() -> None:
+    named, unit = spans(outlook.events), outlook.events.unit
+    if named:
+        titles: dict[Any, str] = dict(named) | ({} if outlook.horizon in named else {outlook.horizon: "other"})
+        other = {} if outlook.horizon not in named else {1.5 * outlook.horizon: "other"}
+        menu("In the next", "forecast span", titles | other, outlook.horizon, lambda new: ask(horizon=new), width=130)
+    if outlook.horizon not in named:
+        box(f"Horizon ({unit})" if unit else "Horizon", "horizon", outlook.horizon, width=130, help=TERMS["horizon"])
+
+
+notes = st.container(key="messages-forecast")
+left, right = st.columns([8, 3], gap="medium")
 with toolbar("forecast"):
-    events = one_trial(data.events)
-    clock, span = Clock.of(events), events.end - events.start
-    scope = f"{events.start:g} {events.end:g}"  # other data starts from its own defaults
-    share = setting(
+    events, sizes = outlook.events, now.sizes
+    if now.events.trial_count > 1:
+        trials = dict(enumerate(now.events.trial_names[:MOST_LISTED]))
+        menu(
+            "Cascade" if cascade else "Trial",
+            "forecast trial",
+            trials,
+            outlook.trial,
+            lambda new: ask(trial=new),
+            width=150,
+        )
+    if not cascade:
+        horizon_controls()
+        if len(events.names) > 1:
+            streams = ({} if sizes and sizes.returns else {None: "All together"}) | dict(enumerate(events.names))
+            menu("Stream", "forecast stream", streams, outlook.stream, lambda new: ask(stream=new), width=150)
+    amounts = st.container(horizontal=True, width="content")
+    limits: dict[str, Any] = {"min_value": 1.0, "max_value": 100.0, "step": 0.5, "format": "%g%%", "width": 200}
+    tip = "How far through the data. Later events are not used."
+    bound(
         st.slider,
         "Forecast from",
         "forecast share",
-        100.0,
-        min_value=1.0,
-        max_value=100.0,
-        step=0.5,
-        format="%g%%",
-        width=210,
-        help="How far through the data. Later events are not used.",
+        max(question.share, 1.0),
+        lambda new: ask(share=new),
+        help=tip,
+        **limits,
     )
-    label = f"Horizon ({events.unit})" if events.unit else "Horizon"
-    horizon = setting(
-        st.number_input,
-        label,
-        f"forecast horizon {scope}",
-        round_up(span / 15),
-        format="%g",
-        width=130,
-        help=TERMS["horizon"],
+
+with notes:
+    outlook.basis  # noqa: B018  (fitted here, where its progress shows)
+    if not now.by_hand:
+        current.note(now)
+    entry = now.analysis.current
+    show.notices(forecasts.cautions(outlook, entry.passed if entry else None))
+header.python(lambda: snippets.forecast(outlook))
+if cascade:
+    with left:
+        st.html(markup.answer(*forecasts.cascade_sentences(outlook)))
+    chart("forecast", cascade_figure(outlook.final_sizes), fills=True)
+    raise show.Halt
+
+header.formula(lambda: formulas.forecast(outlook.future))
+with amounts:
+    if sizes and outlook.size is not None:
+        box(sizes.label(outlook.stream), "size", outlook.size, width=160)
+    box("Events, at least", "count", outlook.count, width=120)
+with left:
+    st.html(markup.answer(*forecasts.sentences(outlook)))
+subject = id(events), outlook.at, outlook.horizon, outlook.stream
+chart("forecast", outlook_figure(outlook), subject, fills=True)
+chart("chances", pace_figure(outlook), subject)
+st.html(forecasts.streams_html(outlook, 8))
+with toolbar("paths"):
+    paths = {
+        each: f"{each:,}" for each in sorted({200, 2000, 10_000, outlook.paths}) if each * len(events.names) <= 200_000
+    }
+    menu("Paths", "forecast paths", paths, outlook.paths, lambda new: ask(paths=new), width=110)
+    show.prose(forecasts.basis_in_words(outlook))
+
+test = None
+with right, show.part():  # last, since it takes longest
+    tip = TERMS["backtest"]
+    unasked = outlook.backtest_is_quick and not now.by_hand
+    if now.events.trial_count == 1 and (
+        unasked or requested("Run the backtest", "backtest", (events, outlook.horizon), help=tip)
+    ):
+        test = outlook.backtest
+        show.facts(*forecasts.backtest_facts(test))
+if test:
+    section("Backtest")
+    show.prose(
+        "Forecasts over this horizon from past moments, each from a fit to the earlier events alone "
+        f"({now.family.label})."
     )
-    count = setting(
-        st.number_input,
-        "At least k",
-        "forecast count",
-        10,
-        min_value=1,
-        width=100,
-        help="A number of events within the horizon.",
-    )
-    size = 0.0
-    if model.marks is not None and events.marks is not None:
-        usual = float(f"{np.quantile(events.marks, 0.99) if len(events) else model.marks.threshold:.2g}")
-        size = setting(
-            st.number_input, "Mark above", f"forecast size {scope}", usual, format="%g", width=110, help=TERMS["mark"]
-        )
-    options = {paths: f"{paths:,}" for paths in (200, 1000, 10_000) if paths * model.size <= 100_000}
-    paths = choose("Paths", "forecast paths", options, 1000, width=105)
-    streams = some_streams(events.names)
-
-at = events.end if share == 100 else events.start + span * share / 100
-seed, cap = state.scene.seed, usual_cap(model, events, positive(horizon, "The horizon"), APP_EVENT_CAP)
-future = work("Forecasting", forecast, model, events, horizon, paths, seed, at=at, max_events=cap)
-header.formula(lambda: formulas.forecast(future))
-header.python(lambda: snippets.forecast(data, model, at, horizon, paths, seed, cap, state.settings.get("trial", 0)))
-
-cut = int(future.truncated.sum())
-capped = f"{cut:,} of {paths:,} paths hit the cap of {cap:,} events. They are kept, so the counts are lower bounds."
-messages = [capped] * bool(cut)
-if result and at < events.end:
-    messages.append(
-        "The model was fitted to all of the data, the later part included. The backtest below is the fair test."
-    )
-if result:
-    messages += instability(model)
-show.notices(messages, "warning" if cut else "info")
-subject = id(events), at, horizon
-chart("forecast", fan_figure(future, events, streams), subject)
-
-low, high = np.quantile(future.counts, [0.05, 0.95], axis=0, method="inverted_cdf")
-waits = np.quantile(future.waits, 0.5, axis=0, method="inverted_cdf")
-columns = {
-    f"From {clock.moment(at)}": show.streams(events.names),
-    "Expected events": list(map(figure, future.counts.mean(axis=0))),
-    "90% interval": [f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)],
-    f"At least {count:,}": list(map(percent, future.chance_of_at_least(count))),
-    "Median wait": [clock.duration(wait) if np.isfinite(wait) else "past the horizon" for wait in waits],
-}
-if model.marks is not None:
-    columns[f"A mark above {size:g}"] = list(map(percent, future.chance_of_mark_above(size)))
-if future.times[-1] <= events.end:
-    columns["What happened"] = [f"{each:,}" for each in np.diff(counts_up_to(events, future.times[[0, -1]]), axis=0)[0]]
-show.table(list(columns), list(zip(*columns.values(), strict=True)))
-chart("chances", chances_figure(future, events, streams, model.marks.threshold if model.marks else 0.0), subject)
-
-section("Backtest")
-family = result.family if result else suited(state.family, data)
-show.prose(
-    f"Forecasts over this horizon from up to 20 past moments, each from a fit to the earlier events alone "
-    f"({family.label})."
-)
-if requested("Run the backtest", "backtest", (events, horizon, family)):
-    with show.part():
-        test = work("Backtesting", backtest, events, horizon, family, seed=1)
-        inside = (test.low <= test.observed) & (test.observed <= test.high)
-        show.facts(
-            Fact(
-                "Coverage of 90% intervals",
-                percent(test.covered.mean()),
-                f"{inside.sum()} of {inside.size} inside; one at an edge counts in part",
-            ),
-            Fact("CRPS", figure(test.score.mean()), f"a Poisson forecast scores {figure(test.poisson_score.mean())}"),
-            Fact(
-                "Against Poisson",
-                percent(abs(test.skill)),
-                "less error" if test.skill >= 0 else "more error",
-                "good" if test.skill >= 0 else "warning",
-            ),
-        )
-        show.notices(
-            [f"{counted(test.truncated, 'path')} hit the cap on events, and were kept."] * bool(test.truncated)
-        )
-        chart("backtest", backtest_figure(test, events, streams), subject)
+    chart("backtest", backtest_figure(test, events, range(len(events.names))[outlook.streams][:4]), subject)

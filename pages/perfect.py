@@ -4,22 +4,22 @@ import numpy as np
 import streamlit as st
 
 from engine import InputError
-from engine.diagnostics.comparison import time_scales
+from engine.analysis.scenes import event_cap
 from engine.simulation.perfect import LEAD_IN, propose
 from engine.simulation.studies import cost_study, fan, measured_cost
 from engine.simulation.tilting import eta_limit, optimal_eta, perfect_cost, slowest_decay
-from ui import show
-from ui.chart import chart
+from engine.theory.stability import time_scales
 from ui.charts.perfect import bias_figure, clusters_figure, cost_figure
-from ui.controls import action, toolbar, view
 from ui.editor.sidebar import load_preset
-from ui.formatting import figure
-from ui.header import Header
-from ui.markup import Fact
-from ui.session import session
-from ui.simulated import event_cap
+from ui.state.session import session
 from ui.teaching import formulas, snippets
-from ui.waiting import work
+from ui.text.formatting import figure
+from ui.text.markup import Fact
+from ui.widgets import show
+from ui.widgets.chart import chart
+from ui.widgets.controls import action, go, toolbar, view
+from ui.widgets.header import Header
+from ui.widgets.waiting import work
 
 BUDGET = 2e7  # random variables for one study: a few seconds
 
@@ -38,7 +38,7 @@ except InputError as refusal:
     show.notice(str(refusal), "warning")
     with toolbar("refused"):
         action("Load Chen and Wang's example", "perfect example", lambda: load_preset("chen-wang-2"), type="primary")
-        action("Go to Exact sampling", "to exact", lambda: setattr(session(), "destination", "exact"))
+        go("Go to Thinning", "thinning")
     raise show.Halt from None
 
 best, cost = optimal_eta(model), work("Predicting the cost", perfect_cost, model)
@@ -50,12 +50,17 @@ def affordable(each: float) -> int:
 
 chosen = view("perfect view", ["Clusters from the past", "Cost against η", "Start-up bias"])
 with st.container(key=f"view-{chosen}"), show.part():
+    numbers = st.container()
     if chosen == "Clusters from the past":
-        chart("clusters", clusters_figure(model.names, found), scene.seed)
+        chart("clusters", clusters_figure(model.names, found), scene.seed, fills=True)
         spent = Fact("This sample", f"{found.cost:,}", "random variables")
     elif chosen == "Cost against η":
         paths = affordable(8 * cost)
-        chart("cost", cost_figure(model.names, work("Measuring the cost", cost_study, model, paths, scene.seed), best))
+        chart(
+            "cost",
+            cost_figure(model.names, work("Measuring the cost", cost_study, model, paths, scene.seed), best),
+            fills=True,
+        )
         mean, error = work("Measuring the optimum", measured_cost, model, None, paths, scene.seed)
         spent = Fact("Measured there", f"{figure(mean)} ± {figure(2 * error, 2)}", f"over {paths:,} samples")
     else:
@@ -65,13 +70,16 @@ with st.container(key=f"view-{chosen}"), show.part():
             work(f"Averaging {method} paths", fan, model, span, method, paths, scene.seed, cap)
             for method in ("auto", "perfect")
         ]
-        chart("bias", bias_figure(model, *fans))
+        chart("bias", bias_figure(model, *fans), fills=True)
         spent = Fact("Paths", f"{paths:,}", "shaded: ± 2 standard errors")
     tilts = (
         figure(best[0]) if figure(best.min()) == figure(best.max()) else f"{figure(best.min())} to {figure(best.max())}"
     )
-    show.facts(
-        Fact("Optimal tilt", f"η = {tilts}", f"feasible from 0 to {figure(eta_limit(model))}"),
-        Fact("Expected cost", figure(cost, 4), "random variables a sample"),
-        spent,
-    )
+    with numbers:
+        show.facts(
+            Fact("Optimal tilt", f"η = {tilts}", f"feasible from 0 to {figure(eta_limit(model))}"),
+            Fact("Expected cost", figure(cost, 4), "random variables a sample"),
+            spent,
+        )
+with toolbar("onward"):
+    go("Next: real data", "data")

@@ -5,12 +5,12 @@ from itertools import groupby
 
 import streamlit as st
 
-from ui import show
-from ui.controls import action, toolbar
-from ui.header import Header, section
-from ui.navigation import TITLES
 from ui.teaching.experiments import TOURS
 from ui.teaching.guide import go_to
+from ui.text.titles import TITLES
+from ui.widgets import show
+from ui.widgets.controls import action, toolbar
+from ui.widgets.header import Header, section
 
 Header("Tour", "An hour from pure chance to a QQ plot that exposes a wrong model.", extras=False)
 with toolbar("tours"):
@@ -22,11 +22,12 @@ with toolbar("tours"):
         help="Embrechts, Liniger and Lin (2011), §4.1.",
     )
 show.prose(
-    "Each step sets the model and the data for you. Start anywhere; the browser's Back button restores your model."
+    "Each step sets the model and the data for you. Start anywhere: your own come back when you close it. "
+    "Arrow keys and a clicker step through it."
 )
 
 chapters = [(page, list(steps)) for page, steps in groupby(enumerate(TOURS["main"]), lambda step: step[1].page)]
-for column, third in zip(st.columns(3, gap="medium"), (chapters[:3], chapters[3:7], chapters[7:]), strict=True):
+for column, third in zip(st.columns(3, gap="medium"), (chapters[:2], chapters[2:7], chapters[7:]), strict=True):
     with column, st.container(gap=None, key=f"chapters-{third[0][0]}"):
         for page, steps in third:
             section(TITLES[page])

@@ -5,28 +5,28 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from engine import simulate
-from engine.diagnostics.attribution import attribution, founders
+from engine import InputError, attribution, simulate
+from engine.analysis.scenes import stepped_cap
 from engine.simulation.studies import family_census
 from engine.theory.stability import family_sizes
 from engine.values import counted
-from ui import show, simulated
-from ui.chart import chart, zoomed
+from ui.analysis.current import begin
 from ui.charts.clock import Clock
-from ui.charts.trees import MOST_DRAWN, attribution_figure, census_figure, tree_figure
-from ui.controls import action, download, one_trial, pick_stream, toolbar, view
-from ui.data.bar import data_bar
-from ui.fitting.current import model_for
-from ui.formatting import BLANK, figure, percent
-from ui.header import Header
-from ui.session import session
+from ui.charts.trees import attribution_figure, census_figure, drawn, tree_figure
+from ui.state.session import session
 from ui.teaching import formulas, snippets
-from ui.waiting import work
+from ui.text.formatting import BLANK, figure, percent
+from ui.text.titles import CAUSES
+from ui.widgets import show
+from ui.widgets.chart import chart, zoomed
+from ui.widgets.controls import action, download, go, one_trial, pick_stream, toolbar, view
+from ui.widgets.header import Header
+from ui.widgets.waiting import work
 
 state = session()
 scene = state.scene
 header = Header("Family trees", "Every event is an immigrant, or the child of an earlier event.")
-cap = simulated.stepped_cap(scene)
+cap = stepped_cap(scene)
 header.formula(lambda: formulas.trees(scene.model))
 header.python(lambda: snippets.sampler(scene, "cluster", cap))
 
@@ -40,17 +40,17 @@ def families() -> None:
     def pick(point: dict[str, Any]) -> None:
         state.settings["family"] = scene, None if point["custom"] == picked else int(point["custom"])
 
-    chart("families", tree_figure(events, picked), (scene.seed, scene.horizon), on_pick=pick)
+    chart("families", tree_figure(events, picked), (scene.seed, scene.horizon), on_pick=pick, fills=True)
     with st.container(horizontal=True, vertical_alignment="center", key="messages-family"):
         if picked is not None and events.generations is not None:
-            kin = founders(events) == founders(events)[picked]
+            kin = events.founders() == events.founders()[picked]
             show.text(
                 f"This family has {counted(kin.sum(), 'event')} within the horizon, reaches generation "
                 f"{events.generations[kin].max()}, and lasts {figure(np.ptp(events.times[kin]))}."
             )
             action("Show all", "all families", lambda: state.settings.pop("family"))
-        elif len(events) > MOST_DRAWN:
-            show.prose(f"The first {MOST_DRAWN} events are drawn.")
+        elif len(events) > drawn(events):
+            show.prose(f"The first {drawn(events)} events are drawn.")
     streams, sizes, lengths = work("Counting families", family_census, model, scene.seed)
     means = family_sizes(model)
     assert means is not None  # the census refuses an unstable model
@@ -72,7 +72,11 @@ def families() -> None:
             strict=True,
         )
         show.table(["Founded in", "Mean size", "Simulated", "Families"], list(rows), height=6)
-        short = " A power law's families outlast any simulation, so theirs come out short." * (model.power is not None)
+        short = (
+            " With so long a tail, families outlast any simulation, and come out short."
+            if model.shape.long_tailed
+            else ""
+        )
         show.prose(
             f"The mean size is a column sum of (I − G)⁻¹. The simulated families come from one long path, and ± is a "
             f"standard error.{short}"
@@ -80,16 +84,20 @@ def families() -> None:
 
 
 def causes() -> None:
-    from ui.exports import attribution_csv  # on first use, as it brings in pandas
+    from ui.analysis.tables import attribution_csv  # on first use, as it brings in pandas
 
-    data = data_bar()
-    model = model_for(data)
+    study = begin()
+    model = study.model
     with toolbar("causes"):
-        events = one_trial(data.events)
+        events = one_trial(study.events)
         stream = pick_stream("Events of", "cause stream", events.names)
+    if len(events) * model.size > 2e7:
+        raise InputError(
+            "There are too many events and streams to give each event its causes. The Fit page has the links."
+        )
     shares = work("Attributing the events", attribution, model, events)
     span = zoomed("causes", id(events), Clock.of(events), events.start, events.end)
-    chart("causes", attribution_figure(events, shares, stream, *span), id(events), follow_zoom=True)
+    chart("causes", attribution_figure(events, shares, stream, *span), id(events), follow_zoom=True, fills=True)
     rows = [
         [name, *map(percent, np.nansum(shares[events.streams == name.number], axis=0) / events.counts[name.number])]
         for name in show.streams(events.names)
@@ -98,7 +106,9 @@ def causes() -> None:
     download("Probabilities", "causes.csv", lambda: attribution_csv(events, shares))
 
 
-offered = {"Simulated families": families, "Who triggered what in the data": causes}
+offered = {"Simulated families": families, CAUSES: causes}
 chosen = view("trees view", offered)
 with st.container(key=f"view-{chosen}"), show.part():
     offered[chosen]()
+with toolbar("onward"):
+    go("Next: exact sampling", "exact")

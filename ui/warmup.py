@@ -42,9 +42,9 @@ def warm_the_rest() -> None:
 
 def compile_everything() -> None:
     """Call every kernel once, in the order in which people tend to need them."""
-    from engine import fit, log_likelihood, residuals, simulate
-    from engine.outline import outline
-    from engine.presets import PRESETS
+    from engine import check, fit, forecast, log_likelihood, residuals, simulate
+    from engine.model.presets import PRESETS
+    from engine.recursion.outline import outline
     from engine.simulation.methods import METHODS
 
     model = PRESETS["chen"].model
@@ -52,10 +52,14 @@ def compile_everything() -> None:
     outline(model, events, 0, 50)
     residuals(model, events)
     log_likelihood(model, events)
-    fit(events)
+    result = fit(events)
     simulate(PRESETS["order-book"].model, 50, 1)  # a shared decay has its own sampler
     for method in METHODS:
         simulate(model, 50, 1, method)
+    check(result)
+    forecast(result, events, 1.0, 8, 1)
+    check(fit(events.binned(0.5)).model, events.binned(0.5))
+    fit(events, sparse=True)
 
 
 if __name__ == "__main__":

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import InputError
 from ..events import Events
 from ..model import Model
-from ..recursion import Sweep, base_rate
-from ..terms import terms_of
-from ..values import Floats, Ints
+from ..recursion.open_time import exact_pair
+from ..recursion.sweep import at_own_events, base_rate
+from ..recursion.terms import terms_of
+from ..values import Floats
 
 
 def attribution(model: Model, events: Events) -> Floats:
@@ -17,22 +19,13 @@ def attribution(model: Model, events: Events) -> Floats:
     One sweep for each source, so linear in the number of events. An initial intensity counts as background. An event
     that the model holds impossible gets NaN.
     """
-    plain, rows = replace(model, initial=None), []
+    if model.inhibits:
+        raise InputError("With inhibition the intensity is no sum of causes, so it cannot be split among them.")
+    model, events = exact_pair(model, events)
+    plain = replace(model, initial=None)
     terms = terms_of(plain, events.end - events.beginning)
-    for trial in map(events.trial, range(events.trial_count)):
-        at, own = trial.times, trial.streams
-        total = Sweep(model, trial).advance(at, own, levels=True)[0][:, 0] + base_rate(model, at, own)
-        only = (terms._replace(jump=terms.jump * source[:, None]) for source in np.eye(model.size))
-        caused = np.hstack([Sweep(plain, trial, each).advance(at, own, levels=True)[0] for each in only])
-        with np.errstate(invalid="ignore", divide="ignore"):
-            rows.append(np.column_stack([np.maximum(total - caused.sum(axis=1), 0.0), caused]) / total[:, None])
-    return np.concatenate(rows)
-
-
-def founders(events: Events) -> Ints:
-    """(n,), the immigrant that each event descends from, for a path that knows its parents."""
-    assert events.parents is not None
-    above = np.where(events.parents < 0, np.arange(len(events)), events.parents)
-    while ((higher := above[above]) != above).any():
-        above = higher
-    return above
+    total = at_own_events(model, events)[0] + base_rate(model, events.times, events.streams)
+    only = (terms._replace(jump=terms.jump * source[:, None]) for source in np.eye(model.size))
+    caused = np.column_stack([at_own_events(plain, events, each)[0] for each in only])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.column_stack([np.maximum(total - caused.sum(axis=1), 0.0), caused]) / total[:, None]

@@ -7,9 +7,10 @@ import numpy as np
 from ..errors import InputError
 from ..events import Events
 from ..model import Model
+from ..recursion.open_time import open_model
 from ..simulation.replicas import replica
 from ..theory.second_order import bartlett_spectrum, cross_correlation, fano_factor
-from ..theory.stability import growth_rate
+from ..theory.stability import time_scales
 from ..values import Floats
 from .empirical import correlogram, fano_curve, periodogram
 
@@ -37,17 +38,9 @@ class Comparison:
     closed_form: bool
 
 
-def time_scales(model: Model, fallback: float) -> tuple[float, float]:
-    """The lifetime of the fastest kernel, and the longest of any kernel or of a whole burst."""
-    decays = model.beta[model.alpha > 0]
-    if not decays.size:
-        return fallback, fallback
-    slowest = min(decays.min() / (1 if model.power is None else 20), abs(growth_rate(model) or np.inf))
-    return float(1 / decays.max()), float(1 / slowest)
-
-
 def compare(model: Model, events: Events, target: int, source: int) -> Comparison:
     """Fano curves and spectra of all streams, and the cross-correlation of one pair."""
+    model, events = open_model(model, events), events.on_open_clock
     span, gap = events.end - events.start, events.exposure / max(len(events), 1)
     short, long = time_scales(model, gap)
     widest = min(max(100 * long, 30 * gap), span / 20)
@@ -58,9 +51,12 @@ def compare(model: Model, events: Events, target: int, source: int) -> Compariso
     places = windows, (lags[1:] + lags[:-1]) / 2, np.sqrt(bands[1:] * bands[:-1])
 
     def measure(path: Events) -> list[Floats]:
+        path = path.scattered
         return [fano_curve(path, windows), correlogram(path, target, source, lags), periodogram(path, bands)]
 
     try:
+        if events.bin_width or events.seeds:
+            raise InputError("The closed forms are for exact times in the long run.")
         ahead, both = cross_correlation(model, lags[-1], 80)
         frequencies = np.geomspace(bands[0], bands[-1], 40)
         implied = [

@@ -6,20 +6,20 @@ from ..events import Events
 from ..values import Floats
 
 _MOST_BINS = 2**20
+_MOST_TRIALS = 300
 _MOST_TRIGGERS = 100_000
 
 
 def _binned(events: Events, width: float) -> Floats:
-    """(trials, bins, M): counts in consecutive bins from the start, for as long as whole bins fit."""
-    size = len(events.names)
-    bins = int(
-        min((events.end - events.start) / width * (1 + 1e-12), _MOST_BINS / events.trial_count / max(size / 4, 1))
-    )
-    place = (events.times - events.start) / width
+    """(trials, bins, M): counts in consecutive bins from each trial's start, for as long as whole bins fit in all."""
+    size, lengths = len(events.names), np.diff(events.windows)[:, 0]
+    long = lengths >= np.median(lengths)
+    bins = int(min(lengths[long].min() / width * (1 + 1e-12), _MOST_BINS / events.trial_count / max(size / 4, 1)))
+    place = (events.times - events.windows[events.trial_of, 0]) / width
     inside = place < bins
-    cell = place[inside].astype(np.int64) + (0 if events.trials is None else events.trials[inside] * bins)
+    cell = place[inside].astype(np.int64) + events.trial_of[inside] * bins
     counts = np.bincount(cell * size + events.streams[inside], minlength=events.trial_count * bins * size)
-    return counts.reshape(events.trial_count, bins, size).astype(float)
+    return counts.reshape(events.trial_count, bins, size)[long].astype(float)
 
 
 def fano_curve(events: Events, windows: Floats) -> Floats:
@@ -39,14 +39,14 @@ def correlogram(events: Events, target: int, source: int, edges: Floats) -> Floa
     Lags may be negative. Pairs at the very same time are left out, as they are from the likelihood.
     """
     pairs, exposure = np.zeros((2, len(edges) - 1))
-    for trial in map(events.trial, range(events.trial_count)):
+    for trial in map(events.trial, range(0, events.trial_count, events.trial_count // _MOST_TRIALS + 1)):
         later, earlier = trial.times[trial.streams == target], trial.times[trial.streams == source]
         earlier = earlier[:: len(earlier) // _MOST_TRIGGERS + 1]
         ties = (np.searchsorted(later, earlier, side="right") - np.searchsorted(later, earlier)).sum()
         pairs += np.diff(
             [np.searchsorted(later, earlier + lag, side="right").sum() - ties * (lag >= 0) for lag in edges]
         )
-        exposure += np.diff([(np.clip(earlier + lag, events.start, events.end) - earlier).sum() for lag in edges])
+        exposure += np.diff([(np.clip(earlier + lag, trial.start, trial.end) - earlier).sum() for lag in edges])
     expected = exposure * events.counts[target] / events.exposure
     return np.divide(pairs, expected, out=np.full(len(pairs), np.nan), where=expected > 0)
 

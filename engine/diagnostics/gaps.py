@@ -53,27 +53,6 @@ def exponential_qq(gaps: Floats) -> QQ:
     return QQ(expected, np.sort(gaps)[ranks - 1], low, high)
 
 
-def ks_distance(gaps: Floats) -> float:
-    """The Kolmogorov–Smirnov distance to Exp(1); NaN without gaps."""
-    if not len(gaps):
-        return float("nan")
-    below = np.arange(1, len(gaps) + 1) / len(gaps) + np.expm1(-np.sort(gaps))
-    return float(max(below.max(), 1 / len(gaps) - below.min()))
-
-
-def ks_p_value(distance: float, count: int) -> float:
-    """For a model that was not fitted to these events."""
-    from scipy.special import kolmogorov, smirnov
-
-    if count > 5000:  # the limit law, with its first correction
-        return float(kolmogorov(distance * np.sqrt(count) + 1 / (6 * np.sqrt(count))))
-    if count and (both_sides := 2 * smirnov(count, distance)) < 1e-3:
-        return float(both_sides)
-    from scipy.stats import kstwo
-
-    return float(kstwo.sf(distance, count)) if count else float("nan")
-
-
 def autocorrelation(gaps: Floats) -> tuple[Floats, float, float]:
     """Of the gaps on a uniform scale, where no outlier dominates: values from lag 1, 95% limit, Ljung–Box's p."""
     from scipy.special import chdtrc, ndtri
@@ -86,10 +65,3 @@ def autocorrelation(gaps: Floats) -> tuple[Floats, float, float]:
     values = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
     limit = ndtri((1 + 0.95 ** (1 / len(lags))) / 2) / np.sqrt(count)
     return values, float(limit), float(chdtrc(len(lags), count * (count + 2) * (values**2 / (count - lags)).sum()))
-
-
-def largest_excursion(clock: Floats, total: float) -> float:
-    """The largest |N(τ) − τ| on the rescaled clock, in units of √total, to be set against WALK_LIMITS."""
-    ahead = np.arange(1, len(clock) + 1) - clock
-    largest = max(ahead.max(initial=0), (1 - ahead).max(initial=0), abs(len(clock) - total))
-    return float(largest / np.sqrt(total)) if total > 0 else float("inf" if len(clock) else 0)

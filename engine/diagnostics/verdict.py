@@ -1,166 +1,225 @@
-"""For each stream: the residual tests, and in plain words what departs from the model and what usually causes that."""
+"""`check`: whether a model suits its events, and a remedy that has been tried."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
-
+from ..errors import InputError
 from ..events import Events
-from ..inference.family import Family
-from ..inference.selection import rhythms
+from ..inference import wording
+from ..inference.granger import Granger, link_tests
+from ..inference.result import FitResult, fit, fit_family
 from ..model import Model
-from ..recursion import compensator, rescaled_times
-from ..values import Floats
-from .gaps import QQ, WALK_LIMITS, autocorrelation, exponential_qq, ks_distance, ks_p_value, largest_excursion
+from ..simulation.ensemble import Progress
+from ..simulation.running import Seed
+from ..values import counted, expect
+from .attempts import Attempt, Fits
+from .departures import FEWEST
+from .observation import Observation, Proposal, settle
+from .residuals import SLIGHT, Finding, StreamCheck, reservation, residual_checks, size_in_words
 
-LEVEL = 0.01  # for each of the few tests, so that a right model is faulted about one time in twenty
-FEWEST = 10
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One departure. `remedy` is "refit", "power-law", "components", "steps", "daily", "weekly", "ties" or None."""
-
-    text: str
-    remedy: str | None
+_BUDGET = 15.0
 
 
 @dataclass(frozen=True)
-class StreamCheck:
-    """One stream under one model."""
+class Remedy:
+    """A change that was tried and won: another model, or another way to observe the events.
 
-    name: str
-    clock: Floats  # its events in rescaled time
-    total: float  # the rescaled length of the window: the number of events that the model expects
-    gaps: Floats
-    qq: QQ
-    distance: float
-    p_value: float
-    correlations: Floats
-    correlation_limit: float
-    correlation_p_value: float
-    findings: tuple[Finding, ...]
+    Attributes:
+        cause: what its winning means.
+        gain: the fall in BIC. NaN for another way to observe, under which likelihoods do not compare.
+        streams: its own residual checks.
+    """
+
+    step: str
+    cause: str
+    gain: float
+    result: FitResult
+    streams: tuple[StreamCheck, ...]
+    proposals: tuple[Proposal, ...] = ()
+
+    @property
+    def size(self) -> float:
+        """Its largest departure that is left."""
+        return max(each.size for each in self.streams)
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What `check` found.
+
+    Attributes:
+        streams: each stream's residuals and tests.
+        attempts: the neighbouring models, the best first. None are tried for a model that was not fitted.
+    """
+
+    streams: tuple[StreamCheck, ...]
+    remedy: Remedy | None = None
+    attempts: tuple[Attempt, ...] = ()
+    result: FitResult | None = None
+
+    @property
+    def size(self) -> float:
+        """The largest departure of the residuals, as a share of a stream's events; 0 if none is significant."""
+        return max(each.size for each in self.streams)
+
+    @property
+    def passed(self) -> bool:
+        """Whether the residual tests pass, and no neighbouring model is decisively better."""
+        return not self.findings
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """All that speaks against the model, the largest departure first."""
+        found = sorted((each for stream in self.streams for each in stream.findings), key=lambda each: -each.size)
+        return (*found, *([Finding(self.advice, "better model")] if self.remedy else []))
+
+    @property
+    def judged(self) -> bool:
+        """Whether any stream has enough events for its tests to mean something."""
+        return any(len(each.clock) >= FEWEST for each in self.streams)
 
     @property
     def headline(self) -> str:
-        """The verdict in a few words."""
-        if self.findings:
-            only_ties = all(finding.remedy == "ties" for finding in self.findings)
-            return "Ties spoil the test." if only_ties else "The model does not suit this stream."
-        return "Too few events to judge." if len(self.gaps) < FEWEST else "Nothing departs from the model."
-
-
-def _rhythm_p_values(model: Model, events: Events, name: str) -> Floats:
-    """(M,), Pearson's test of the counts in each hour or weekday against the compensator there."""
-    from scipy.special import chdtrc
-
-    shape = Family(baseline=name).baseline_shape(events)
-    assert shape is not None
-    first, last = shape.locate([events.start, events.end])[0]
-    if last - first > 40_000 or events.trial_count > 1:
-        return np.ones(model.size)
-    cuts = np.add.outer(np.arange(first, last + 1) * shape.span, shape.edges[:-1]).ravel()
-    cuts = np.concatenate([[events.start], cuts[(cuts > events.start) & (cuts < events.end)], [events.end]])
-    expected, seen = np.zeros((2, shape.pieces, model.size))
-    np.add.at(expected, shape.locate((cuts[1:] + cuts[:-1]) / 2)[1], np.diff(compensator(model, events, cuts), axis=0))
-    np.add.at(seen, (shape.locate(events.times)[1], events.streams), 1)
-    p_values = chdtrc(shape.pieces, ((seen - expected) ** 2 / np.maximum(expected, 1e-9)).sum(axis=0))
-    return np.where(expected.mean(axis=0) >= 5, p_values, 1.0)
-
-
-def _shape(model: Model, gaps: Floats, coarse: bool) -> Finding:
-    """Read the bend of the QQ plot."""
-    ties, scaled = np.mean(gaps == 0), gaps / max(gaps.mean(), 1e-300)
-    longer = "components" if model.power is not None else "power-law"
-    if ties > 0.5 / np.sqrt(len(gaps)):
-        return Finding(
-            f"{ties:.0%} of the gaps are exactly zero, so the QQ plot starts flat. The cause is the clock, which "
-            "gives several events the same time, and not the model. Spread or merge the ties to see past it.",
-            "ties",
-        )
-    if np.mean(scaled < 0.1) < 0.7 * -np.expm1(-0.1):
-        cause = "The clock is coarse: it rules out short gaps and puts steps in the QQ plot. That is the likely cause."
-        usual = (
-            "This is usual when a stream needs a rest after each event, as neurons do, or when the model has more "
-            "excitation than the data. A Hawkes process cannot hold events back."
-        )
-        return Finding(f"Very short gaps are too rare. {cause if coarse else usual}", None)
-    if scaled.std() > 1:
-        return Finding(
-            "There are too many very short and very long gaps, so the QQ plot bends upwards: the events cluster more "
-            "than the model says. Usually the excitation acts on more than one time scale.",
-            longer if model.alpha.any() else "refit",
-        )
-    return Finding(
-        "The gaps are more even than the model says, so the QQ plot bends downwards. Usually the kernel has the wrong "
-        "shape, or the model has more excitation than the data.",
-        longer,
-    )
-
-
-def _findings(
-    model: Model, clock: Floats, total: float, gaps: Floats, p_values: dict[str, float], coarse: bool
-) -> Iterator[Finding]:
-    from scipy.special import pdtr, pdtrc
-
-    count = len(gaps)
-    if 2 * min(pdtr(count, total), pdtrc(count - 1, total) if count else 1.0) < LEVEL:
-        yield Finding(
-            f"There are {count:,} events where the model expects {total:,.0f}, so its rates are too "
-            f"{'low' if count > total else 'high'}. It may not have been fitted to this data, or in this unit of time.",
-            "refit",
-        )
-        return
-    if count < FEWEST:
-        return
-    for name, unit in (("daily", "hours of the day"), ("weekly", "days of the week")):
-        if p_values.get(name, 1.0) < LEVEL:
-            yield Finding(f"Some {unit} are busier than the model expects: the baseline has a {name} rhythm.", name)
-    if p_values["shape"] < LEVEL:
-        yield _shape(model, gaps, coarse)
-    if largest_excursion(clock, total) > WALK_LIMITS[0.99]:
-        yield Finding(
-            "The residual count leaves its 99% band: for a long stretch the data runs ahead of the model or behind it. "
-            "Usually the baseline changes over the window.",
-            "steps",
-        )
-    if p_values["memory"] < LEVEL:
-        yield Finding(
-            "Neighbouring gaps are correlated, so there is memory that the model leaves out. Usually the excitation "
-            "has a longer tail, or the baseline drifts.",
-            "steps" if model.power is not None else "power-law",
+        """The verdict in one sentence."""
+        faulted, count = sum(bool(each.findings) for each in self.streams), len(self.streams)
+        if faulted:
+            where = f" in {faulted} of {count} streams" if count > 1 else ""
+            if self.size < SLIGHT:
+                return f"The model fails its tests{where}, but the departure is slight: {self.size:.1%} of the events."
+            return (
+                f"The model does not suit the data{where}. The departure is {size_in_words(self.size)}: "
+                f"{self.size:.0%} of the events."
+            )
+        if self.remedy:
+            return "The residuals pass, but another model is decisively better."
+        if not self.judged:
+            return "There are too few events to judge the model."
+        return "The model passes: nothing departs from it" + (
+            ", and no neighbouring model is better." if self.attempts else "."
         )
 
-
-def check(model: Model, events: Events) -> list[StreamCheck]:
-    """Every test, for every stream. The p-values are too kind if the model was fitted to these events."""
-    clocks, totals = rescaled_times(model, events)
-    rhythm = {name: _rhythm_p_values(model, events, name) for name in rhythms(events)}
-    checks = []
-    for i, (clock, total) in enumerate(zip(clocks, totals, strict=True)):
-        gaps = np.maximum(np.diff(clock, prepend=0.0), 0.0)
-        distance, memory = ks_distance(gaps), autocorrelation(gaps)
-        p_value = ks_p_value(distance, len(gaps))
-        p_values = {"shape": p_value, "memory": memory[2]} | {name: each[i] for name, each in rhythm.items()}
-        own = np.diff(events.times[events.streams == i][:100_000])
-        coarse = bool(len(own)) and np.mean(np.isclose(own, events.resolution, rtol=1e-3, atol=0)) > 0.02
-        findings = tuple(_findings(model, clock, total, gaps, p_values, bool(coarse)))
-        qq = exponential_qq(gaps)
-        checks.append(StreamCheck(events.names[i], clock, total, gaps, qq, distance, p_value, *memory, findings))
-    return checks
-
-
-def mark_qq(model: Model, events: Events) -> list[QQ]:
-    """A QQ plot in the marks' own units for each stream, or for each component of vector marks."""
-    marks, plots = model.marks, []
-    assert marks is not None
-    x = marks.excess(events.marks)
-    for entry in range(len(marks.scale)):
-        own = x[:, entry] if marks.vector else x[events.streams == entry, 0]
-        unit = exponential_qq(own)
-        expected, low, high = (
-            marks.threshold + marks.upper_quantile(np.exp(-each), entry)
-            for each in (unit.expected, unit.low, unit.high)
+    @property
+    def advice(self) -> str:
+        """What was tried against the findings, and what came of it."""
+        if self.result is None or not (self.remedy or self.attempts):
+            return ""
+        if self.remedy is None:
+            tried, slow = (sum((each.result is None) == skipped for each in self.attempts) for skipped in (False, True))
+            skipped = f" {counted(slow, 'other')} would take too long on this data." if slow else ""
+            return (
+                f"{counted(tried, 'neighbouring model')} were tried, and none helps.{skipped}"
+                if self.size
+                else skipped.strip()
+            )
+        remedy = self.remedy
+        won = f"lowers the BIC by {remedy.gain:,.0f}" if remedy.gain > 0 else "was tried"
+        left = "then pass" if not remedy.size else f"still depart by {remedy.size:.1%}"
+        return (
+            f"{remedy.cause} {remedy.step} {won}: ρ goes from {self.result.rho:.2f} to {remedy.result.rho:.2f}, and "
+            f"the residuals {left}."
         )
-        plots.append(QQ(expected, marks.threshold + unit.observed, low, high))
-    return plots
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each test, the least likely first."""
+        import pandas as pd
+
+        rows = [
+            (
+                stream.name,
+                each.test,
+                "" if each.source is None else self.streams[each.source].name,
+                each.p_value,
+                each.size,
+            )
+            for stream in self.streams
+            for each in stream.tests
+        ]
+        return pd.DataFrame(rows, columns=["Stream", "Test", "Against", "p", "Size"]).sort_values(
+            "p", ignore_index=True
+        )
+
+    def _lines(self) -> Iterator[str]:
+        yield self.headline
+        for each in [each for each in self.findings if each.stream is not None][:6]:
+            yield f"{self.streams[each.stream or 0].name}: {each.text}"
+        if self.advice:
+            yield self.advice
+
+    def __repr__(self) -> str:
+        return wording.paragraphs(*self._lines())
+
+    def _repr_html_(self) -> str:
+        return wording.as_html(repr(self), self.to_frame())
+
+
+def _observed_otherwise(
+    result: FitResult, before: Sequence[StreamCheck], declined: frozenset[str], progress: Progress | None
+) -> Remedy | None:
+    """The same family under the treatments that the events suggest, if that mends the residuals or moves ρ."""
+    observation, taken = settle(result.events, declined)
+    if observation == Observation():
+        return None
+    try:
+        other = fit_family(observation.apply(result.events), result.family, progress)
+    except InputError:
+        return None
+    streams = tuple(residual_checks(other.model, other.events, other))
+    old, new = (max(each.size for each in checks) for checks in (before, streams))
+    if new < 0.8 * old or (abs(other.rho - result.rho) > 0.05 and new <= 1.25 * old):
+        step = " and ".join(f"“{each.label}”" for each in taken)
+        return Remedy(step, " ".join(each.reason for each in taken), float("nan"), other, streams, tuple(taken))
+    return None
+
+
+def judge(
+    result: FitResult,
+    fits: Fits | None = None,
+    declined: frozenset[str] = frozenset(),
+    progress: Progress | None = None,
+) -> Verdict:
+    """`check` for a fit. `fits` may know its neighbours, and `declined` are kinds of treatment not to offer."""
+    streams = tuple(residual_checks(result.model, result.events, result))
+    if remedy := _observed_otherwise(result, streams, declined, progress and (lambda _: progress(0.0))):
+        return Verdict(streams, remedy, (), result)
+    attempts = tuple((fits or Fits(result.events, _BUDGET)).around(result, progress))
+    best = next((each for each in attempts if each.decisive), None)
+    if best and best.result:
+        after = tuple(residual_checks(best.result.model, result.events, best.result))
+        remedy = Remedy(best.move.step, f"It seems that {best.move.meaning}.", best.gain, best.result, after)
+    return Verdict(streams, remedy, attempts, result)
+
+
+def check(model: FitResult | Model, events: Events | None = None, *, progress: Progress | None = None) -> Verdict:
+    """Test a fit on its own events, or any model on some events.
+
+    A fit passes if its residual tests do, with p-values that allow for the fitting, and no neighbouring model is
+    decisively better. A model on its own gets the residual tests alone, which are too kind if it was fitted to them.
+    """
+    if isinstance(model, FitResult) and (events is None or events is model.events):
+        return judge(model, progress=progress)
+    if events is None:
+        expect(model, FitResult, "A model that is checked without events")
+    return Verdict(tuple(residual_checks(model.model if isinstance(model, FitResult) else model, events)))  # type: ignore[arg-type]
+
+
+def granger(
+    events: Events,
+    decay: Any = "shared",
+    *,
+    seed: Seed = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Granger:
+    """Test each link by refitting without it. `decay` and `options` are those of `fit`.
+
+    α = 0 lies on the boundary, so the statistic follows ½χ²₀ + ½χ²₁ if the decay is given or other links identify it.
+    Otherwise, as with a decay per pair, its law is found by a bootstrap from the fit without the link.
+
+    The test is about prediction. A hidden driver of both streams makes a link significant too.
+    """
+    result = fit(events, decay, **options)
+    tests = link_tests(result, seed, executor, progress)
+    return replace(tests, warnings=(*reservation(result), *tests.warnings))

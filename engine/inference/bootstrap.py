@@ -2,28 +2,28 @@
 
 import warnings
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..diagnostics.gaps import ks_distance
 from ..errors import InputError
 from ..events import Events
 from ..model import Model
-from ..recursion import residuals
+from ..recursion.evaluate import ks_distance, residuals
 from ..simulation.ensemble import Progress, ensemble
 from ..simulation.replicas import replica
 from ..simulation.running import Seed
-from ..values import Floats, expect, number
+from ..values import Flags, Floats, expect, number
+from .estimate import estimate
 from .family import Family
-from .problem import Problem
-from .quantities import Quantities, flatten, quantities, unflatten
-from .result import FitResult, estimates_of
-from .search import search
+from .quantities import Quantities, flatten, unflatten
+from .result import FitResult
+from .sparse import sparse_links
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Bootstrap:
     """Refits to simulated data.
 
@@ -40,6 +40,17 @@ class Bootstrap:
     failed: int
     truncated: int
 
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each path, and a column for each entry of each quantity."""
+        import pandas as pd
+
+        entries = ((name, index, each) for name, each in self.samples.items() for index in np.ndindex(each.shape[1:]))
+        return pd.DataFrame({f"{name}{list(index) or ''}": each[(..., *index)] for name, index, each in entries})
+
+    def __repr__(self) -> str:
+        low, high = self.interval("rho")
+        return f"Bootstrap of {self.paths:,} refits, {self.failed:,} failed; 95% interval of ρ: {low:.3f} to {high:.3f}"
+
     def interval(self, name: str, level: float = 0.95) -> Floats:
         """(2, ...), the percentile interval of one quantity."""
         if name not in self.samples or not 0 < number(level, "level") < 1:
@@ -49,26 +60,23 @@ class Bootstrap:
             return np.nanquantile(self.samples[name], [(1 - level) / 2, (1 + level) / 2], axis=0)
 
 
-def refit_family(result: FitResult) -> Family:
-    """The fit's family with the marks' threshold pinned, so that a refit does not choose another."""
-    marks = result.model.marks
-    return result.family if marks is None else replace(result.family, threshold=marks.threshold)
-
-
 def _distances(model: Model, events: Events) -> Floats:
     return np.array([np.sqrt(len(gaps)) * ks_distance(gaps) for gaps in residuals(model, events)])
 
 
-def _refit(model: Model, like: Events, family: Family, seed: int) -> Floats:
+def _refit(model: Model, like: Events, family: Family, layout: Quantities, seed: int) -> Floats:
     path = replica(model, like, seed)
     try:
-        problem = Problem(path, family)
-        solution = search(problem)
-        fitted = problem.model(solution)
-        found = np.concatenate([_distances(fitted, path), flatten(estimates_of(problem, solution, fitted))])
+        found = estimate(path, family)
+        fitted = found.problem.model(found.final)
+        named = found.named(fitted)
+        # A refit may find one stage, and then has no such quantity.
+        values = np.concatenate(
+            [_distances(fitted, path), flatten({name: named.get(name, np.ones(())) for name in layout})]
+        )
     except InputError:
-        found = np.full(model.size + len(flatten(quantities(model))), np.nan)
-    return np.concatenate([[path.truncated], found])
+        values = np.full(model.size + len(flatten(layout)), np.nan)
+    return np.concatenate([[path.truncated], values])
 
 
 def bootstrap(
@@ -82,10 +90,33 @@ def bootstrap(
     """Intervals for every estimate, and honest p-values for the residuals. `ensemble` explains the last two options."""
     expect(result, FitResult, "result")
     model, size = result.model, result.model.size
-    task = partial(_refit, model, result.events, refit_family(result))
+    task = partial(_refit, model, result.events, result.pinned_family(), result.estimates)
     rows = ensemble(task, paths, seed, executor=executor, progress=progress)
     distances, observed = rows[:, 1 : 1 + size], _distances(model, result.events)
     p_values = (1 + (distances >= observed).sum(axis=0)) / (1 + np.isfinite(distances).sum(axis=0))
     samples = unflatten(rows[:, 1 + size :], result.estimates)
     failed = int(np.isnan(samples["rho"]).sum())
     return Bootstrap(samples, np.where(np.isnan(observed), np.nan, p_values), len(rows), failed, int(rows[:, 0].sum()))
+
+
+def _chosen_again(model: Model, like: Events, family: Family, links: Flags, seed: int) -> Flags:
+    return sparse_links(replica(model, like, seed), family)[0][links]
+
+
+def link_stability(result: FitResult, paths: int = 40, seed: Seed = 0, *, progress: Progress | None = None) -> Floats:
+    """(M, M), how often each link of a sparse fit is chosen again in data simulated from it; NaN for the others."""
+    expect(result, FitResult, "result")
+    if not result.family.sparse:
+        raise InputError("Only a sparse fit chooses its links. Fit with sparse=True.")
+    model, shares = result.model, np.full(result.links.shape, np.nan)
+    if model.alpha.any():
+        decay = np.median(model.beta[model.alpha != 0]) * 4 / model.shape.reach()
+        family = Family(
+            decay,
+            baseline=result.pinned_family().baseline,
+            zero=result.family.zero,
+            inhibition=result.family.inhibition,
+        )
+        task = partial(_chosen_again, model, result.events, family, result.links)
+        shares[result.links] = ensemble(task, paths, seed, progress=progress).mean(axis=0)
+    return shares

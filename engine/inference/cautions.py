@@ -7,20 +7,26 @@ import numpy as np
 from ..events import Events
 from ..model import Model
 from ..values import Flags
-from .mark_fit import MAX_SHAPE
-from .problem import Problem, Solution
-from .search import POWER_RANGE, children, decay_range
+from .estimate import RUNAWAY, Estimate, why_scattered
+from .optimiser.mark_fit import MAX_SHAPE, rounding_of
+from .optimiser.search import children, decay_range
 
 
-def excitation_is_clear(gain: float, links: int) -> bool:
-    """Whether a gain in log-likelihood over no excitation is more than so many links and a decay find in noise.
+def excitation_is_clear(gain: float, links: int, signed: bool = False) -> bool:
+    """Whether a gain in log-likelihood over no excitation is more than noise gives."""
+    return links > 0 and gain > clear_gain(links, signed)
+
+
+def clear_gain(links: int, signed: bool = False) -> float:
+    """The gain in log-likelihood that so many links and a decay find in noise one time in a hundred.
 
     In noise each link is zero half the time, and only the others are degrees of freedom. This allows their mean number
     plus two standard deviations; to count them all would hide plain excitation among many streams.
     """
     from scipy.special import chdtri
 
-    return links > 0 and 2 * gain > chdtri(min(links, links / 2 + links**0.5) + 1, 0.01)
+    freedom = links + 1 if signed else min(links, links / 2 + links**0.5)
+    return float(chdtri(freedom + 1, 0.01)) / 2
 
 
 def _which(flags: Flags, names: tuple[str, ...]) -> str:
@@ -32,11 +38,12 @@ def _which(flags: Flags, names: tuple[str, ...]) -> str:
     return "The decay " + ", ".join(listed[:4]) + (f" and {len(listed) - 4} more" if len(listed) > 4 else "")
 
 
-def _decay_cautions(problem: Problem, solution: Solution) -> Iterator[str]:
-    events, log_beta = problem.events, solution.point.log_beta
-    support = children(problem, solution).log_beta
-    gains = solution.gains - problem.without_links(solution).gains
-    if not excitation_is_clear(gains.sum(), int(problem.free.sum())):
+def _decay_cautions(found: Estimate, model: Model) -> Iterator[str]:
+    problem, signed = found.problem, found.problem.family.inhibition
+    events, log_beta = problem.events, found.final.point.log_beta - np.log(model.shape.reach() / 4)
+    support = children(problem, found.final).log_beta
+    gains = found.solution.gains - problem.without_links(found.solution).gains
+    if not excitation_is_clear(gains.sum(), int(problem.free.sum()), signed):
         yield (
             "The data shows no clear excitation: a Poisson process fits about as well. "
             "The decay is therefore not identified, whatever value it was given."
@@ -46,12 +53,18 @@ def _decay_cautions(problem: Problem, solution: Solution) -> Iterator[str]:
     weak = free & (support < 3)
     if log_beta.shape[1] > 1:
         weak |= free & ~np.array(
-            [[excitation_is_clear(*each)] for each in zip(gains, problem.free.sum(1), strict=True)]
+            [[excitation_is_clear(*each, signed)] for each in zip(gains, problem.free.sum(1), strict=True)]
         )
     if weak.any():
         yield f"{_which(weak, events.names)} is not identified: there is little or no excitation there to decay."
     fast = ~weak & (support > 0) & (np.exp(log_beta) * events.resolution > 0.3)
-    if fast.any():
+    width = problem.observed.bin_width
+    if width and (inside := ~weak & (support > 0) & (np.exp(log_beta) * width > 5)).any():
+        yield (
+            f"{_which(inside, events.names)} is so fast that nearly all of its effect falls within one bin. The counts "
+            "show how much is triggered, but hardly how soon or by which stream."
+        )
+    if fast.any() and not width:
         yield (
             f"{_which(fast, events.names)} is at the clock's resolution: the smallest gap between events is "
             f"{events.resolution:.3g}. The fit may describe the clock, and the true decay may be faster."
@@ -60,20 +73,23 @@ def _decay_cautions(problem: Problem, solution: Solution) -> Iterator[str]:
     if slow.any():
         yield (
             f"{_which(slow, events.names)} is about as slow as the window is long, so it is not identified: it acts "
-            "as a trend, and ρ is an extrapolation. A baseline in steps is the plainer way to say that."
+            "as a trend, and ρ is an extrapolation. A trend in the baseline is the plainer way to say that."
         )
 
 
 def _empty_stretch(events: Events) -> Iterator[str]:
+    if events.seeds or events.trial_windows is not None:
+        return
     times = events.times if events.trials is None else np.sort(events.times)
     gaps = np.diff(times, prepend=events.start, append=events.end)
     span = events.end - events.start
     mean, longest = span / len(gaps), gaps.max()
-    if longest > max(0.1 * span, 25 * mean) or gaps[gaps > 100 * mean].sum() > 0.25 * span:
+    alone = longest > 4 * np.sort(gaps)[-min(3, len(gaps))]  # a low baseline gives many long gaps, and a failure one
+    if (longest > max(0.1 * span, 25 * mean) and alone) or gaps[gaps > 100 * mean].sum() > 0.25 * span:
         yield (
             f"The window has a long empty stretch: {longest:.4g} {events.unit or 'time units'} with no event, "
             f"{longest / span:.0%} of its length. If nothing could be recorded then, the fit explains it by a low "
-            "baseline and an inflated ρ. Narrow the window, or let the baseline change."
+            "baseline and an inflated ρ. Close that time, narrow the window, or let the baseline change."
         )
 
 
@@ -83,49 +99,93 @@ def _absent_links(free: Flags, model: Model) -> Iterator[str]:
     if zeros >= 3 * model.size and model.spectral_radius > 0:
         yield (
             f"{zeros:,} of the {free.sum():,} links are estimated as zero, so many others are probably above zero by "
-            "chance alone. Together they inflate ρ, often by several standard errors. Test the links, and hold "
-            "those with no support at zero."
+            "chance alone. Together they inflate ρ, often by several standard errors. A sparse fit leaves "
+            "out the links with no support."
         )
 
 
-def instability(model: Model) -> Iterator[str]:
-    """What a fitted ρ of 1 or more means."""
-    if not model.stable:
-        yield f"ρ is {model.spectral_radius:.3g}, so the fitted model is not stationary and has no long-run mean. " + (
-            "The rate may really be growing; a trend or a changing baseline has the same effect."
-            if model.power is None
-            else "With a power law, most of that mass lies at lags far beyond the window, where the data says nothing. "
-            "The fit still holds within the window, and for short forecasts."
+def instability(model: Model, span: float) -> Iterator[str]:
+    """What a fitted ρ of 1 or more means, and one that rests on lags longer than the window."""
+    rho, within = model.spectral_radius, model.radius_within(span)
+    if within < 0.95 * rho:
+        whole = "infinite" if rho == np.inf else "far above 1" if rho > 3 else f"{rho:.3g}"
+        yield (
+            f"Within the window ρ is {within:.3g}. Over all lags it is {whole}, but the data says nothing about lags "
+            "longer than itself."
+            + ("" if model.stable else " Taken at its word the model is not stationary, so keep forecasts short.")
+        )
+    elif model.inhibits and not model.stable:
+        yield f"ρ is {rho:.3g} for the excitation alone, so the model is not guaranteed stable. Inhibition may hold it."
+    elif not model.stable:
+        yield (
+            f"ρ is {rho:.3g}, so the fitted model is not stationary and has no long-run mean. The rate may really be "
+            "growing; a trend or a changing baseline has the same effect."
         )
 
 
-def cautions(problem: Problem, solution: Solution, model: Model) -> tuple[str, ...]:
+def _clock_cautions(found: Estimate, model: Model) -> Iterator[str]:
+    events = found.problem.observed
+    caused = found.problem.caused(found.final)
+    decays = model.layers[1][caused > 0.05 * caused.sum() / max(np.count_nonzero(caused), 1)]
+    briefest = model.shape.lag_of(decays.max(), 0.5, found.problem.span) if decays.size else np.inf
+    if events.bin_width:
+        reason = why_scattered(found.problem, found.solution)
+        if reason and briefest < 5 * events.bin_width:
+            yield (
+                f"There is no method for counts with {reason}, so each event was moved to a random place in its bin. "
+                "The kernel is not long beside a bin, so expect too slow a decay, and links between streams that are "
+                "not there."
+            )
+        return
+    tied = events.ties / len(events)
+    if tied > 0.01 or (tied and events.tick and briefest < 5 * events.tick):
+        ticking = f"The clock ticks in steps of {events.tick:.3g}, and " if events.tick else "In these events, "
+        yield (
+            f"{ticking}{tied:.1%} share their time with the one before. Ties do not excite each other, which can bias "
+            "ρ and the decay. Treat a coarse clock as bins, and merge the pieces of one event."
+        )
+
+
+def _mark_cautions(found: Estimate, model: Model) -> Iterator[str]:
+    impact, family, marks = found.problem.impact, found.problem.family, found.problem.events.marks
+    if impact is None or model.marks is None or marks is None:
+        return
+    u = found.solution.point.impact
+    if model.marks.largest is not None and family.max_mark is None:
+        yield (
+            "Big events excite so much more that they outweigh their rarity, so the mean impact depends on the largest "
+            f"mark that can occur. That was taken as {model.marks.largest:.3g}, and ρ and forecasts depend on it."
+        )
+    if family.impact == "exponential" and (u > 0.999 * impact.limit).any():
+        yield "The impact's slope is at its limit, so it is not identified. The size of ρ depends on that limit."
+    elif family.impact != "exponential" and (u >= RUNAWAY).any():
+        yield (
+            "The impact's slope runs away, so it is not identified: the data is content with an impact in proportion "
+            "to the excess, and any steep slope gives that."
+        )
+    if family.mark_law == "pareto" and (impact.law.shape > 0.5 * MAX_SHAPE).any():
+        yield "The marks' tail is no heavier than exponential, so the Pareto shape is not identified."
+    if family.threshold == marks.min() and (step := rounding_of(marks)) > 0.1 * impact.law.scale.min():
+        yield (
+            f"The marks are rounded to {step:g}, so they truly start half a step below the threshold. Their law comes "
+            f"out too steep unless the threshold is {marks.min() - step / 2:g}."
+        )
+
+
+def cautions(found: Estimate, model: Model) -> tuple[str, ...]:
     """Every caution that applies."""
-    events, family, said = problem.events, problem.family, []
-    if not solution.converged:
+    problem, said = found.problem, []
+    events, family = problem.events, problem.family
+    if not (found.counted or found.solution).converged:
         said.append("The fit did not converge: these are the best values found, not a maximum. Try a simpler model.")
-    said += instability(model)
+    said += instability(model, problem.span)
     if problem.free.any() and family.sharing != "given":
-        said += _decay_cautions(problem, solution)
-    if model.power is not None and model.alpha.any():
-        if model.power < POWER_RANGE[0] * 1.0001:
-            said.append(
-                "The power p is at its lower limit, just above 1. The data wants a tail so heavy that the number of "
-                "children has no finite mean, so the size of ρ means nothing."
-            )
-        elif model.power > POWER_RANGE[1] * 0.999:
-            said.append(
-                "The power p is at its upper limit, where the kernel is all but an exponential. Fit that instead."
-            )
-    if problem.impact is not None:
-        if (solution.point.impact > 0.999 * problem.impact.limit).any() and family.impact == "exponential":
-            said.append(
-                "The impact's slope is at its limit: any steeper, and big events would outweigh their rarity, leaving "
-                "no finite mean. The size of ρ depends on that limit."
-            )
-        if family.mark_law == "pareto" and (problem.impact.law.shape > 0.5 * MAX_SHAPE).any():
-            said.append("The marks' tail is no heavier than exponential, so the Pareto shape is not identified.")
+        said += _decay_cautions(found, model)
+    if model.alpha.any():
+        said += model.shape.cautions(dict(family.keywords))
+    said += _mark_cautions(found, model)
     if problem.free.any():
+        said += _clock_cautions(found, model)
         said += _empty_stretch(events)
         said += _absent_links(problem.free, model)
     if empty := [name for name, count in zip(events.names, events.counts, strict=True) if not count]:

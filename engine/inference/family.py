@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from ..baseline import Baseline
 from ..errors import InputError
-from ..events import Events
-from ..marks import IMPACTS, LAWS, check_pairing
 from ..model import Model
-from ..values import UNIT_SECONDS, Flags, Floats, Value, brief, choice, frozen, number, require, whole
+from ..model.kernels import KEYWORDS, SHAPES, Shape
+from ..model.marks import IMPACTS, LAWS, check_pairing
+from ..values import Flags, Floats, Value, brief, choice, frozen, number, require, whole
+from .baselines import Form, form_of
 
 DECAYS = {"shared": "shared decay", "target": "decay per target", "pair": "decay per pair"}
-KERNELS = ("exponential", "power-law")
-RHYTHMS = {"daily": (86400.0, 24), "weekly": (604800.0, 7)}  # seconds in a period, pieces
-_A_MONDAY = np.datetime64("2001-01-01T00:00:00")
+ETAS = {"kernel": "power-law", "impact": "exponential"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,41 +28,91 @@ class Family(Value):
     impact: str | None = None
     mark_law: str | None = None
     threshold: float | None = None
-    baseline: Baseline | int | str | None = None
+    baseline: Any = None
     zero: Any = False
+    inhibition: bool = False
+    sparse: bool = False
+    max_mark: float | None = None
+    keywords: tuple[tuple[str, Any], ...] = ()  # of the kernel's shape
 
     def __post_init__(self) -> None:
-        fields = self.__dict__
-        fields["components"] = whole(self.components, "components", 1, 8)
-        fields["zero"] = frozen(self.zero, "zero", np.bool_)
-        choice(self.kernel, "kernel", KERNELS)
+        values = self.__dict__
+        values["components"] = whole(self.components, "components", 1, 8)
+        values["zero"] = frozen(self.zero, "zero", np.bool_)
+        if self.kernel == "etas":
+            values.update(ETAS | {"impact": self.impact or ETAS["impact"]})
+        choice(self.kernel, "kernel", (*SHAPES, "etas"))
+        values["keywords"] = tuple(
+            sorted((name, value) for name, value in self.keywords if value is not None and value is not False)
+        )
+        for name in ("inhibition", "sparse"):
+            if not isinstance(values[name], bool | np.bool_):
+                raise InputError(f"{name} is {brief(values[name])}, but it must be True or False.")
         if isinstance(self.decay, str):
             choice(self.decay, "decay", DECAYS)
         else:
-            fields["decay"] = known = frozen(self.decay, "decay")
+            values["decay"] = known = frozen(self.decay, "decay")
             require((known > 1e-100) & (known < 1e100), known, "decay", "a finite number above zero")
             if known.ndim == 3 and self.components == 1:
-                fields["components"] = whole(len(known), "the number of given decays", 1, 8)
+                values["components"] = whole(len(known), "the number of given decays", 1, 8)
         shared = self.decay == "shared" if isinstance(self.decay, str) else self.decay.size == 1
-        if self.power_law and not (shared and self.components == 1):
-            raise InputError(
-                'A power law is fitted with one c and one p for all links. Use decay="shared" and one component.'
-            )
+        self._check_shape(shared)
+        if self.max_mark is not None:
+            values["max_mark"], values["impact"] = number(self.max_mark, "max_mark"), self.impact or "constant"
         if self.impact is not None or self.mark_law is not None:
-            fields["impact"] = choice(self.impact or "constant", "impact", IMPACTS)
-            fields["mark_law"] = choice(self.mark_law or "exponential", "mark_law", LAWS)
-            check_pairing(fields["mark_law"], fields["impact"], False)
+            values["impact"] = choice(self.impact or "constant", "impact", IMPACTS)
+            values["mark_law"] = choice(self.mark_law or "exponential", "mark_law", LAWS)
+            check_pairing(values["mark_law"], values["impact"], False)
         if self.threshold is not None:
-            fields["threshold"] = number(self.threshold, "threshold")
-        if isinstance(self.baseline, str):
-            choice(self.baseline, "baseline", RHYTHMS)
-        elif self.baseline is not None and not isinstance(self.baseline, Baseline):
-            fields["baseline"] = whole(self.baseline, "baseline", 1, 200)
+            values["threshold"] = number(self.threshold, "threshold")
+        form_of(self.baseline)
+
+    def _check_shape(self, shared: bool) -> None:
+        kind = SHAPES[self.kernel]
+        for name, _ in self.keywords:
+            if name not in KEYWORDS:
+                raise TypeError(f"{name!r} is no option of a fit.")
+            if name not in (dial.keyword for dial in kind.dials):
+                owner = next(each.name for each in SHAPES.values() if name in (dial.keyword for dial in each.dials))
+                raise InputError(f"{name} belongs to kernel={owner!r}, and the kernel is {self.kernel!r}.")
+        if kind.long_tailed and not (shared and self.components == 1):
+            raise InputError(
+                f'A {kind.title.lower()} is fitted with one shape for all links. Use decay="shared" and one component.'
+            )
+        if self.components > 1 and not kind.memoryless:
+            raise InputError("Only exponentials can be summed. Use one component with this kernel.")
+        self.shapes(1.0)
+
+    @classmethod
+    def of(cls, decay: Any = "shared", **options: Any) -> Family:
+        """The family that these arguments of `fit` ask for."""
+        own = {each.name for each in fields(cls)}
+        keywords = tuple((name, value) for name, value in options.items() if name not in own)
+        return cls(decay, **{name: value for name, value in options.items() if name in own}, keywords=keywords)
+
+    def options(self) -> dict[str, Any]:
+        """The inverse of `of`, without what is at its default."""
+        values = {
+            each.name: (getattr(self, each.name), each.default) for each in fields(self) if each.name != "keywords"
+        }
+        changed = {
+            name: value for name, (value, usual) in values.items() if not np.all(np.asarray(value, object) == usual)
+        }
+        return changed | dict(self.keywords)
+
+    def shapes(self, span: float) -> list[Shape]:
+        """The kernel's shapes from which a search begins, on a window of this length."""
+        return SHAPES[self.kernel].starts(dict(self.keywords), span)
 
     @property
-    def power_law(self) -> bool:
-        """Whether the kernel is a power law."""
-        return self.kernel == "power-law"
+    def form(self) -> Form | None:
+        """How the baseline may change."""
+        return form_of(self.baseline)
+
+    @property
+    def is_etas(self) -> bool:
+        """Whether this is the seismologists' model of aftershocks."""
+        return all(getattr(self, name) == value for name, value in ETAS.items())
 
     @property
     def marked(self) -> bool:
@@ -79,14 +127,20 @@ class Family(Value):
     @property
     def label(self) -> str:
         """A short name for a table."""
-        etas = self.power_law and self.impact == "exponential"
+        etas = self.is_etas
         if self.zero.all():
             parts = ["Poisson"]
-        elif self.power_law:
-            parts = ["ETAS (power law, exponential impact)" if etas else "Power law"]
         else:
-            parts = ["Exponential" if self.components == 1 else f"{self.components} exponentials"]
+            parts = [
+                "ETAS"
+                if etas
+                else SHAPES[self.kernel].title
+                if self.components == 1
+                else f"{self.components} exponentials"
+            ]
+            parts += [name if value is True else f"{name} {value:g}" for name, value in self.keywords]
             parts += [DECAYS[self.decay]] if self.sharing in ("target", "pair") else []
+            parts += [name for name in ("inhibition", "sparse") if getattr(self, name)]
         if self.sharing == "given":
             parts.append(f"decay {self.decay.item():.4g}" if self.decay.size == 1 else "decays given")
         if self.zero.any() and not self.zero.all():
@@ -94,12 +148,10 @@ class Family(Value):
         if self.marked:
             parts += [] if etas or self.impact == "constant" else [f"{self.impact} impact"]
             parts += [] if self.mark_law == "exponential" else [f"{self.mark_law} marks".replace("par", "Par")]
-        if isinstance(self.baseline, str):
-            parts.append(f"{self.baseline} baseline")
-        elif self.baseline is not None:
-            pieces = self.baseline if isinstance(self.baseline, int) else self.baseline.pieces
-            repeats = isinstance(self.baseline, Baseline) and self.baseline.repeat
-            parts.append(f"{'repeating ' * repeats}baseline in {pieces} steps")
+        if self.max_mark is not None:
+            parts.append(f"marks up to {self.max_mark:g}")
+        if self.form is not None:
+            parts.append(self.form.label)
         return ", ".join(parts)
 
     def free_links(self, size: int) -> Flags:
@@ -119,17 +171,6 @@ class Family(Value):
         decays = decays[:, :, :1] if (decays == decays[:, :, :1]).all() else decays
         return decays[:, :1] if decays.shape[2] == 1 and (decays == decays[:, :1]).all() else decays
 
-    def baseline_shape(self, events: Events) -> Baseline | None:
-        """The pieces of the baseline on the events' time axis."""
-        if isinstance(self.baseline, int):
-            return Baseline(np.linspace(events.start, events.end, self.baseline + 1))
-        if not isinstance(self.baseline, str):
-            return self.baseline
-        if events.unit is None:
-            raise InputError(
-                f"A {self.baseline} baseline needs to know the unit of time, and these events have none. "
-                "Set their unit, or give the period and its pieces."
-            )
-        period, pieces = RHYTHMS[self.baseline]
-        since = 0.0 if events.origin is None else (events.origin.astype("M8[us]") - _A_MONDAY) / np.timedelta64(1, "s")
-        return Baseline((np.linspace(0, period, pieces + 1) - since % period) / UNIT_SECONDS[events.unit], repeat=True)
+    def has_decay_per_pair(self, size: int) -> bool:
+        """Whether the links into one target can differ in their decays."""
+        return self.given_decays(size).shape[2] > 1 if self.sharing == "given" else self.sharing == "pair"

@@ -14,17 +14,20 @@ from ..simulation.ensemble import Progress, ensemble
 from ..simulation.replicas import replica
 from ..simulation.running import Seed, key_of
 from ..values import Flags, Floats
-from .bootstrap import refit_family
-from .cautions import excitation_is_clear
+from . import wording
+from .cautions import clear_gain, excitation_is_clear
 from .family import Family
-from .problem import Problem, Solution
-from .result import FitResult, fit
-from .search import decay_range, polish, search
+from .optimiser.point import Solution
+from .optimiser.problem import Problem
+from .optimiser.search import decay_range, polish, search
+from .result import FitResult
+from .uncertainty import profile_of, relative_covariance
 
+_FEW_LINKS = 25  # up to so many, each is tested by a refit of everything
 _ENOUGH = 10  # a bootstrap stops at so many statistics as large as the data's
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Granger:
     """Tests of αᵢⱼ = 0. All arrays are (M, M), oriented like alpha; links held at zero are NaN.
 
@@ -33,12 +36,29 @@ class Granger:
         p_values: before correction.
         methods: how each was found: "mixture" (of χ² laws), "bootstrap", or "bound" (an upper bound, for a
             statistic far beyond what a bootstrap can resolve).
+        warnings: what to know before trusting them.
     """
 
     statistics: Floats
     p_values: Floats
     methods: Any
     fit: FitResult
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        names, links = self.fit.model.names, np.argwhere(self.significant())
+        listed = ", ".join(f"{names[j]} → {names[i]}" for i, j in links[:20]) + ("…" if len(links) > 20 else "")
+        found = f"{len(links)} of {np.isfinite(self.p_values).sum()} links are significant after Holm's correction"
+        return wording.paragraphs(f"{found}: {listed or 'none'}", *(f"Warning: {each}" for each in self.warnings))
+
+    def _repr_html_(self) -> str:
+        return wording.as_html(repr(self), self.to_frame())
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each tested link, the clearest first."""
+        from .tables import links_table
+
+        return links_table(self)
 
     @property
     def adjusted(self) -> Floats:
@@ -59,12 +79,17 @@ def holm(p_values: Floats) -> Floats:
     return adjusted.reshape(p_values.shape)
 
 
-def boundary_p_value(statistic: float, count: int) -> float:
-    """The tail of ½χ²(count − 1) + ½χ²(count): exact for one parameter on its boundary, cautious for more."""
+def boundary_p_value(statistic: float, count: int, signed: bool = False) -> float:
+    """The tail of ½χ²(count − 1) + ½χ²(count): exact for one parameter on its boundary, cautious for more.
+
+    Parameters that may take either sign are on no boundary, and get that of χ²(count).
+    """
     from scipy.special import chdtrc
 
     if statistic < 1e-6:
         return 1.0
+    if signed:
+        return float(chdtrc(count, statistic))
     return float((chdtrc(count - 1, statistic) if count > 1 else 0.0) + chdtrc(count, statistic)) / 2
 
 
@@ -82,17 +107,17 @@ def _drop(problem: Problem, full: Solution, target: int, source: int) -> tuple[f
 def _identified(problem: Problem, without: Solution, target: int, source: int) -> bool:
     """Whether the other links pin down the decay and the impact that this one would have."""
     family, others = problem.family, problem.less(target, source).free
-    caused = without.z[:, problem.pieces :].reshape(problem.size, -1, problem.size).sum(axis=1)
+    caused = problem.caused(without).sum(axis=0)
     if family.impact not in (None, "constant") and caused[:, source].sum() < 10:
         return False
     if family.sharing in ("given", "pair"):
         return family.sharing == "given"
     rows = slice(None) if family.sharing == "shared" else target
     gains = without.gains - problem.without_links(without).gains
-    return excitation_is_clear(gains[rows].sum(), int(others[rows].sum()))
+    return excitation_is_clear(gains[rows].sum(), int(others[rows].sum()), family.inhibition)
 
 
-def _tail_bound(problem: Problem, statistic: float) -> float:
+def tail_bound(problem: Problem, statistic: float) -> float:
     """The chance that the statistic is reached at any decay, by counting upcrossings along log β.
 
     The scores at two decays have the correlation sech(Δ log β / 2), so the mean number of upcrossings is
@@ -102,8 +127,14 @@ def _tail_bound(problem: Problem, statistic: float) -> float:
 
     low, high = decay_range(problem)
     family = problem.family
-    freedom = 2 * family.components + family.power_law + (len(problem.impact.start) if problem.impact else 0)
-    return float(chdtrc(freedom, statistic) * (1 + (high - low) / 2) ** family.components)
+    freedom = (
+        2 * family.components
+        + len(problem.first_shape.dials[:1])
+        + (len(problem.impact.start) if problem.impact else 0)
+    )
+    return min(
+        float(chdtrc(freedom, statistic) * (1 + family.inhibition) * (1 + (high - low) / 2) ** family.components), 1.0
+    )
 
 
 def _null_statistic(null: Model, like: Events, family: Family, target: int, source: int, seed: int) -> float:
@@ -126,27 +157,99 @@ def _sequential_p_value(task: Any, statistic: float, paths: int, seeds: Any, **r
     return (np.count_nonzero(drawn >= statistic) + 1) / (paths + 1)
 
 
+def _tests_at_held_decays(problem: Problem, full: Solution) -> Floats:
+    """(M, M) statistics from refits of one target each, with the point held. A refit of the point too would lose less.
+
+    So each is scaled by the share of the link's variance that remains when the point is held.
+    """
+    full = problem.solve(full.point, full.z)
+    statistics, profile = np.zeros(problem.free.shape), profile_of(problem, full)
+    for i in range(problem.size):
+        if problem.tick:
+            problem.tick()
+        on, relative = relative_covariance(full, i)
+        inherited, z = np.zeros(len(on)), full.z[i, on]
+        entries = [group[i % len(group)] for group in profile.groups]
+        slopes = np.array([(up.z[i, on] - down.z[i, on]) / (2 * profile.step * z) for up, down in profile.sides])
+        if len(slopes):
+            inherited = ((np.pad(profile.covariance, (0, 1))[np.ix_(entries, entries)] @ slopes) * slopes).sum(axis=0)
+        slots = np.where(on >= problem.pieces, (on - problem.pieces) % problem.links.width, -1)
+        for slot in np.unique(slots[slots >= 0]):
+            own, source = slots == slot, problem.links.sources[i, slot]
+            start = full.z[i].copy()
+            start[on] -= z * (relative[:, own] @ np.linalg.solve(relative[np.ix_(own, own)], np.ones(own.sum())))
+            lost = full.gains[i] - problem.best_without(full.point, i, slot, start)
+            kept = np.diag(relative)[own].sum()
+            statistics[i, source] = max(2 * lost, 0.0) * kept / (kept + inherited[own].sum())
+    return statistics
+
+
+def _decays_are_firm(problem: Problem, full: Solution) -> Flags:
+    """(M, M), whether each link's decay and impact stay identified when it is dropped. A quick and cautious rule."""
+    family, caused = problem.family, problem.caused(full).sum(axis=0)
+    gains = full.gains - problem.without_links(full).gains
+    if family.sharing == "pair":
+        return np.zeros(caused.shape, bool)
+    axis = 1 if family.sharing == "target" else None
+    links = np.broadcast_to(problem.free.sum(axis=axis, keepdims=True), (problem.size, 1))[:, 0]
+    left = np.broadcast_to(gains[:, None].sum(axis=axis, keepdims=True), caused.shape)
+    left = left - gains[:, None] * caused / np.maximum(caused.sum(axis=1, keepdims=True), 1e-300)
+    bars = [clear_gain(int(count), family.inhibition) for count in links]
+    firm = (left > 2 * np.array(bars)[:, None]) | (family.sharing == "given")
+    return firm & (caused.sum(axis=0) - caused >= 10) if family.impact not in (None, "constant") else firm
+
+
+def _tests_on_counts(result: FitResult, problem: Problem) -> Granger:
+    """Wald's tests with the sandwich's errors. A link that alone identifies its decay gets the cautious bound."""
+    statistics = np.nan_to_num(result.estimates["branching"] / result.standard_errors["branching"]) ** 2
+    clear = statistics > 2 * clear_gain(1)
+    axis = {"shared": None, "target": 1}.get(result.family.sharing, ())
+    firm = (clear.sum(axis=axis, keepdims=True) - clear > 0) | (result.family.sharing == "given")
+    p_values = np.full(statistics.shape, np.nan)
+    for i, j in np.argwhere(problem.free):
+        p_values[i, j] = boundary_p_value(statistics[i, j], 1) if firm[i, j] else tail_bound(problem, statistics[i, j])
+    methods = np.where(problem.free, np.where(firm, "mixture", "bound"), "")
+    return Granger(np.where(problem.free, statistics, np.nan), p_values, methods, result)
+
+
 def link_tests(
-    result: FitResult, seed: Seed = 0, executor: Executor | None = None, progress: Progress | None = None
+    result: FitResult,
+    seed: Seed = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    quick: bool = False,
 ) -> Granger:
-    """`granger`, for a fit that is at hand."""
+    """`granger`, for a fit that is at hand. `quick` takes the bound wherever a bootstrap would be needed."""
     share = 0.0
 
     def tick(_: float = 0.0) -> object:
         return progress and progress(share)
 
-    family, full = refit_family(result), result.solution
+    family, full = replace(result.pinned_family(), zero=~result.links, sparse=False), result.solution
     whole = Problem(result.events, family, tick)
-    links, seeds = np.argwhere(whole.free), np.random.default_rng(int(key_of(seed)))
+    if result.counted is not None:
+        return _tests_on_counts(result, whole)
+    seeds, count = np.random.default_rng(int(key_of(seed))), int(whole.free.sum())
     statistics, p_values = np.full((2, *whole.free.shape), np.nan)
-    methods = np.full(whole.free.shape, "", dtype="U9")
+    methods, held = np.full(whole.free.shape, "", dtype="U9"), np.zeros(whole.free.shape, bool)
+    if count > _FEW_LINKS:
+        firm = _decays_are_firm(whole, full)
+        held = whole.free & (firm | quick)
+        statistics[held], methods[held] = (
+            _tests_at_held_decays(whole, full)[held],
+            np.where(firm, "mixture", "bound")[held],
+        )
+        for i, j in np.argwhere(held):
+            plain = boundary_p_value(statistics[i, j], family.components, family.inhibition)
+            p_values[i, j] = plain if firm[i, j] else tail_bound(whole, statistics[i, j])
+    links = np.argwhere(whole.free & ~held)
     for done, (i, j) in enumerate(links):
         share = done / len(links)
         problem = whole.focused_on(i)
         statistic, without = _drop(problem, full, i, j)
         if statistic < 1e-6 or _identified(problem, without, i, j):
-            method, p_value = "mixture", boundary_p_value(statistic, family.components)
-        elif (bound := _tail_bound(problem, statistic)) * len(links) < 1e-3:
+            method, p_value = "mixture", boundary_p_value(statistic, family.components, family.inhibition)
+        elif (bound := tail_bound(problem, statistic)) * count < 1e-3 or quick:
             method, p_value = "bound", bound
         else:
             reduced = whole.less(i, j)
@@ -155,29 +258,9 @@ def link_tests(
             log_beta[:, rows] = without.point.log_beta[:, rows]
             null = reduced.model(reduced.solve(replace(without.point, log_beta=log_beta), without.z))
             task = partial(_null_statistic, null, result.events, family, i, j)
-            paths = max(399, 40 * len(links) - 1)  # enough for a p-value that survives the correction
-            method, p_value = (
-                "bootstrap",
-                _sequential_p_value(task, statistic, paths, seeds, executor=executor, progress=tick),
-            )
+            paths = max(399, 40 * count - 1)  # enough for a p-value that survives the correction
+            method = "bootstrap"
+            p_value = _sequential_p_value(task, statistic, paths, seeds, executor=executor, progress=tick)
         statistics[i, j], p_values[i, j], methods[i, j] = statistic, p_value, method
-    return Granger(statistics, p_values, methods, result)
-
-
-def granger(
-    events: Events,
-    decay: Any = "shared",
-    *,
-    seed: Seed = 0,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    **options: Any,
-) -> Granger:
-    """Test each link by refitting without it. `decay` and `options` are those of `fit`.
-
-    α = 0 lies on the boundary, so the statistic follows ½χ²₀ + ½χ²₁ if the decay is given or other links identify it.
-    Otherwise, as with a decay per pair, its law is found by a bootstrap from the fit without the link.
-
-    The test is about prediction. A hidden driver of both streams makes a link significant too.
-    """
-    return link_tests(fit(events, decay, **options), seed, executor, progress)
+    chosen = ("These links were chosen from the same data, so their p-values are too small.",)
+    return Granger(statistics, p_values, methods, result, chosen if result.family.sparse else ())

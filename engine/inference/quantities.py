@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from ..marks import ARRAYS
 from ..model import Model
+from ..model.marks import ARRAYS
 from ..values import Floats
 
 Quantities = dict[str, Floats]
 
 
-def quantities(model: Model) -> Quantities:
-    """mu, alpha, beta, branching and rho; and, where the model has them, power, levels and the marks' parameters."""
+def quantities(model: Model, span: float | None = None, radius: bool = True) -> Quantities:
+    """mu, alpha, beta, branching and rho; rho_within, for lags up to `span`; and the shape's, baseline's and marks'."""
     named = {"mu": model.mu, "alpha": model.alpha, "beta": model.beta, "branching": model.branching_matrix}
-    named["rho"] = np.array(model.spectral_radius)
-    if model.power is not None:
-        named["power"] = np.array(model.power)
+    if radius:
+        named["rho"] = np.array(model.spectral_radius)
+    if span is not None:
+        named["rho_within"] = np.array(model.radius_within(span))
+    named |= {name: np.array(float(value)) for name, value in model.shape.keywords().items()}
     if model.baseline is not None:
         named["levels"] = model.mu[:, None] * model.baseline.factors
     if (marks := model.marks) is not None:

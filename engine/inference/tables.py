@@ -1,24 +1,29 @@
 """Fits as tables, for pages, downloads and the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..model import Model
+from ..model.kernels import SHAPES
 from .bootstrap import Bootstrap
 from .granger import Granger
 from .quantities import quantities
 from .result import FitResult
+from .selection import Tried
 
+_MOST_HELD = 20  # links held at zero that still get rows of their own
+_TESTS = {"mixture": "likelihood ratio", "bootstrap": "by simulation", "bound": "p is at most this"}
 _TITLES = {
     "rho": "ρ, spectral radius",
+    "rho_within": "ρ within the window",
     "mu": "μ, baseline",
     "branching": "G, branching ratio",
     "beta": "β, decay",
     "alpha": "α, jump",
-    "power": "p, power",
+    **{dial.keyword: dial.label for kind in SHAPES.values() for dial in kind.dials},
     "slope": "Impact slope",
     "curvature": "Impact curvature",
     "scale": "Mark scale",
@@ -28,8 +33,8 @@ _TITLES = {
 }
 
 
-def _where(result: FitResult, name: str, index: tuple[int, ...]) -> str | None:
-    """What an entry belongs to; None if it repeats a shared decay."""
+def _where(result: FitResult, name: str, index: tuple[int, ...]) -> str:
+    """What an entry belongs to."""
     model, names = result.model, result.model.names
     if name == "levels":
         return f"{names[index[0]]}, piece {index[1] + 1}"
@@ -41,22 +46,35 @@ def _where(result: FitResult, name: str, index: tuple[int, ...]) -> str | None:
     where = f"{names[j]} → {names[i]}"
     if name == "beta" and model.size > 1:
         _, rows, columns = result.solution.point.log_beta.shape
-        if i >= rows or j >= columns:
-            return None
         where = where if columns > 1 else f"into {names[i]}" if rows > 1 else "all links"
     return f"{where}, term {layer[0] + 1}" if layer else where
+
+
+def _one_true_decay(result: FitResult, truth: Model, index: tuple[int, ...]) -> bool:
+    """Whether the true links that share this fitted decay have one decay among them."""
+    if truth.alpha.shape != result.model.alpha.shape or truth.shape.name != result.model.shape.name:
+        return False
+    _, rows, columns = result.solution.point.log_beta.shape
+    links = (*index[:-2], index[-2] if rows > 1 else slice(None), index[-1] if columns > 1 else slice(None))
+    return set(np.ravel(truth.beta[links])[np.ravel(truth.alpha[links]) != 0]) == {truth.beta[index]}
 
 
 def estimates_table(result: FitResult, refits: Bootstrap | None = None, truth: Model | None = None) -> pd.DataFrame:
     """A row for each estimate, with its standard error, and with its bootstrap interval and true value if given."""
     true = {} if truth is None else quantities(truth)
-    held, rows = ~result.family.free_links(result.model.size), []
-    for name in (name for name in _TITLES if name in result.estimates):
+    held, rows, form = ~result.links, [], result.family.form
+    unlisted = {"rho_within": not result.outlasts_window, "levels": form is not None and form.smooth}
+    for name in (name for name in _TITLES if name in result.estimates and not unlisted.get(name)):
         values, errors = result.estimates[name], result.standard_errors[name]
         interval = None if refits is None else refits.interval(name)
-        for index in np.ndindex(values.shape):
-            if (where := _where(result, name, index)) is None:
-                continue
+        listed = np.ones(values.shape, bool)
+        if name in ("alpha", "branching") and held.sum() > _MOST_HELD:
+            listed &= ~held
+        if name == "beta" and result.model.size > 1:
+            listed.reshape(-1, *held.shape)[:, result.solution.point.log_beta.shape[1] :] = False
+            listed[..., result.solution.point.log_beta.shape[2] :] = False
+        for index in map(tuple, np.argwhere(listed)):
+            where = _where(result, name, index)
             row: dict[str, Any] = {
                 "Parameter": _TITLES[name],
                 "Of": where,
@@ -67,9 +85,16 @@ def estimates_table(result: FitResult, refits: Bootstrap | None = None, truth: M
                 row["2.5%"], row["97.5%"] = interval[(slice(None), *index)] + 0 * values[index]
             if truth is not None:
                 row["Truth"] = true[name][index] if name in true and true[name].shape == values.shape else np.nan
+                if name == "beta" and not _one_true_decay(result, truth, index):
+                    row["Truth"] = np.nan
             notes = {
                 "not identified": np.isnan(values[index]),
-                "given": name == "beta" and result.family.sharing == "given",
+                "given": result.family.sharing == "given"
+                if name == "beta"
+                else dict(result.family.keywords).get(name, True) is not True,
+                "found by steps": name in result.model.shape.keywords()
+                and isinstance(result.model.shape.keywords()[name], int),
+                "after selection": result.family.sparse and name in ("alpha", "branching") and not held[index[-2:]],
                 "held at zero": name in ("alpha", "branching") and held[index[-2:]],
                 "at zero": values[index] == 0,
                 "at a limit, or barely identified": np.isnan(errors[index]),
@@ -78,28 +103,23 @@ def estimates_table(result: FitResult, refits: Bootstrap | None = None, truth: M
     return pd.DataFrame(rows)
 
 
-def comparison_table(fits: Sequence[FitResult], held_out: Mapping[FitResult, float] | None = None) -> pd.DataFrame:
-    """Fits of one data set by BIC. Those with and without the marks' density do not compare, so rank apart."""
+def comparison_table(fits: Sequence[Tried]) -> pd.DataFrame:
+    """Fits of one data set by BIC, within each kind that can be ranked together."""
     table = pd.DataFrame(
         {
             "Model": [each.family.label for each in fits],
-            "Explains": ["times and marks" if each.family.marked else "times" for each in fits],
+            "Explains": [each.explains for each in fits],
             "Parameters": [each.parameters for each in fits],
-            "ρ": [each.model.spectral_radius for each in fits],
-            "Log-likelihood": [each.log_likelihood for each in fits],
-            "of times": [each.time_log_likelihood for each in fits],
-            "of marks": [each.mark_log_likelihood if each.family.marked else np.nan for each in fits],
+            "ρ": [each.rho for each in fits],
+            "Log-likelihood": [each.time_log_likelihood + each.mark_log_likelihood for each in fits],
             "AIC": [each.aic for each in fits],
             "BIC": [each.bic for each in fits],
-            "Held-out": [(held_out or {}).get(each, np.nan) for each in fits],
+            "Held-out": [np.nan if each.held_out is None else each.held_out for each in fits],
+            "Check": [{None: "", True: "passes", False: "fails"}[each.passed] for each in fits],
         }
-    ).sort_values(["Explains", "BIC"], ascending=[False, True])
-    groups = table.groupby("Explains")
-    table.insert(0, "Rank", groups.cumcount() + 1)
-    table.insert(len(table.columns) - 1, "ΔBIC", table["BIC"] - groups["BIC"].transform("min"))
-    table["Held-out rank"] = groups["Held-out"].rank(ascending=False, method="min")
-    unused = [] if table["of marks"].notna().any() else ["Explains", "of times", "of marks"]
-    return table.drop(columns=unused + ([] if table["Held-out"].notna().any() else ["Held-out", "Held-out rank"]))
+    ).sort_values(["Explains", "BIC"], ascending=[False, True], ignore_index=True)
+    table.insert(7, "ΔBIC", table["BIC"] - table.groupby("Explains")["BIC"].transform("min"))
+    return table if table["Held-out"].notna().any() else table.drop(columns="Held-out")
 
 
 def links_table(tests: Granger) -> pd.DataFrame:
@@ -114,6 +134,6 @@ def links_table(tests: Granger) -> pd.DataFrame:
         "p": tests.p_values[to, source],
         "Corrected p": tests.adjusted[to, source],
         "Significant": np.where(tests.significant()[to, source], "yes", "no"),
-        "p from": tests.methods[to, source],
+        "Test": [_TESTS[each] for each in tests.methods[to, source]],
     }
     return pd.DataFrame(table).sort_values(["p", "Statistic"], ascending=[True, False], ignore_index=True)

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ..events import Events
-from .reading.saved import VERSION, cell_labels
+from .reading.saved import cell_labels
 from .reading.table import FORMAT_COLUMN, escape, words
 
 _OWN_COLUMNS = ("time", "stream", "trial", "part", "parent", "jump", "hawkes")
@@ -46,11 +46,21 @@ def events_csv(events: Events) -> str:
     description = pa.chunked_array(
         [[json.dumps(facts, separators=(",", ":"))], pa.nulls(len(table) - 1, pa.string())], pa.string()
     )
-    table = table.append_column(FORMAT_COLUMN.format(VERSION), description)
+    table = table.append_column(FORMAT_COLUMN.format(2 if _observation(events) else 1), description)
     text = io.BytesIO()
     # pyarrow writes stray bytes for an empty chunk, as an empty history would leave.
     pyarrow.csv.write_csv(table.combine_chunks(), text, pyarrow.csv.WriteOptions(include_header=False))
     return ",".join(table.column_names) + "\n" + text.getvalue().decode()
+
+
+def _observation(events: Events) -> dict[str, Any]:
+    """What version 2 adds. Events with none of it are written as version 1, which older releases open too."""
+    closed = events.closed and {
+        name: np.asarray(value).tolist() for name, value in events.closed.__getstate__().items()
+    }
+    windows = None if events.trial_windows is None else events.trial_windows.tolist()
+    facts = {"bin_width": events.bin_width, "trial_windows": windows, "seeds": events.seeds, "closed": closed}
+    return {name: value for name, value in facts.items() if value}
 
 
 def _mark_titles(names: tuple[str, ...], count: int) -> list[str]:
@@ -91,4 +101,5 @@ def _describe(events: Events, mark_names: tuple[str, ...]) -> tuple[dict[str, An
         "parents": events.parents is not None,
         "initial": None if events.initial is None else events.initial.tolist(),
         "truncated": bool(events.truncated),
+        **_observation(events),
     }

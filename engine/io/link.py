@@ -9,9 +9,9 @@ from ..errors import InputError
 from ..limits import APP_STREAMS, LINK_CHARACTERS, MODEL_FILE_BYTES
 from ..model import Model
 from ..values import brief, positive, whole
-from .model_file import model_from_dict, model_to_dict, parse_json
+from .model_file import model_from_dict, model_to_dict, parse_json, version_for
 
-VERSION = "1"
+VERSIONS = ("1", "2")
 MAX_SEED = 2**31 - 1
 HORIZONS = (1e-12, 1e15)
 
@@ -32,11 +32,27 @@ class Scene:
             raise InputError(f"The app shows up to {APP_STREAMS} streams and 8 exponentials. The library has no limit.")
 
 
+def packed(text: str) -> str:
+    """Deflated, in URL-safe base 64."""
+    return base64.urlsafe_b64encode(zlib.compress(text.encode())).decode().rstrip("=")
+
+
+def unpacked(body: str) -> bytes:
+    """The inverse of `packed`."""
+    inflater = zlib.decompressobj()
+    try:
+        text = inflater.decompress(base64.urlsafe_b64decode(body + "==="), MODEL_FILE_BYTES)
+    except (ValueError, zlib.error):
+        text = b""
+    if not text or not inflater.eof:
+        raise InputError("The link is damaged or was cut short. Ask for it again, and copy all of it.")
+    return text
+
+
 def to_link(scene: Scene) -> str:
     """Numbers come back exactly."""
     entries = {"model": model_to_dict(scene.model), "seed": scene.seed, "horizon": scene.horizon}
-    packed = zlib.compress(json.dumps(entries, separators=(",", ":")).encode())
-    link = f"{VERSION}.{base64.urlsafe_b64encode(packed).decode().rstrip('=')}"
+    link = f"{version_for(scene.model)}." + packed(json.dumps(entries, separators=(",", ":")))
     if len(link) > LINK_CHARACTERS:
         raise InputError(
             f"This model needs a link of {len(link):,} characters, and the limit is {LINK_CHARACTERS:,}. "
@@ -50,18 +66,11 @@ def from_link(link: str) -> Scene:
     if len(link) > LINK_CHARACTERS:
         raise InputError(f"The link has {len(link):,} characters, and the limit is {LINK_CHARACTERS:,}.")
     version, dot, body = link.strip().partition(".")
-    if dot and version != VERSION and version.isdecimal():
+    if dot and version not in VERSIONS and version.isdecimal():
         raise InputError(
-            f"The link has version {brief(version)}, and this release reads {VERSION}. Upgrade to open it."
+            f"The link has version {brief(version)}, and this release reads up to {VERSIONS[-1]}. Upgrade to open it."
         )
-    inflater = zlib.decompressobj()
-    try:
-        text = inflater.decompress(base64.urlsafe_b64decode(body + "==="), MODEL_FILE_BYTES)
-    except (ValueError, zlib.error):
-        text = b""
-    if version != VERSION or not text or not inflater.eof:
-        raise InputError("The link is damaged or was cut short. Ask for it again, and copy all of it.")
-    entries = parse_json(text, "link")
+    entries = parse_json(unpacked(body if version in VERSIONS else ""), "link")
     if not isinstance(entries, dict) or set(entries) != {"model", "seed", "horizon"}:
         raise InputError("The link does not hold a model, a seed and a horizon.")
     return Scene(model_from_dict(entries["model"]), entries["seed"], entries["horizon"])

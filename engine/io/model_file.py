@@ -7,20 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ..baseline import Baseline
 from ..errors import InputError
 from ..limits import MODEL_FILE_BYTES
-from ..marks import Marks
 from ..model import Model
+from ..model.baseline import Baseline
+from ..model.kernels import KEYWORDS
+from ..model.marks import Marks
 from ..values import brief, expect
 
 FORMAT = "hawkes-explorer-model"
-VERSION = 1
+VERSION = 2
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Model | Marks | Baseline):
-        return {each.name: _plain(part) for each in fields(value) if (part := getattr(value, each.name)) is not None}
+        parts = {each.name: getattr(value, each.name) for each in fields(value)}
+        parts |= dict(parts.pop("shape_keywords", ()))
+        return {name: _plain(part) for name, part in parts.items() if part is not None}
     return value.tolist() if isinstance(value, np.ndarray) else value
 
 
@@ -29,11 +32,21 @@ def model_to_dict(model: Model) -> dict[str, Any]:
     return _plain(model)
 
 
+def version_for(model: Model) -> int:
+    """The earliest version that can hold a model, so that older releases open all that they can.
+
+    Version 2 adds negative jumps, the keywords of further shapes, a power of 1 or less, and a largest mark.
+    """
+    cut = model.marks is not None and model.marks.largest is not None
+    return 2 if model.inhibits or model.shape_keywords or cut or np.isinf(model.masses).any() else 1
+
+
 def _build(kind: Callable[..., Any], given: Any, required: tuple[str, ...]) -> Any:
     what = "model" if kind is Model else f'entry "{kind.__name__.lower()}"'
     if not isinstance(given, dict):
         raise InputError(f"The {what} is {brief(given)}, but it must be a JSON object.")
-    known = [each.name for each in fields(kind)]  # type: ignore[arg-type]
+    known = [each.name for each in fields(kind) if each.name != "shape_keywords"]  # type: ignore[arg-type]
+    known += [name for name in KEYWORDS if kind is Model and name not in known]
     if missing := [name for name in required if name not in given]:
         raise InputError(f"The {what} lacks {', '.join(missing)}.")
     if unknown := [name for name in given if name not in known]:
@@ -70,7 +83,7 @@ def parse_json(text: str | bytes, what: str) -> Any:
 def model_to_json(model: Model) -> str:
     """The text of a model file. Numbers come back exactly."""
     expect(model, Model, "model")
-    entries = {"format": FORMAT, "version": VERSION} | model_to_dict(model)
+    entries = {"format": FORMAT, "version": version_for(model)} | model_to_dict(model)
     lines = (f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}" for name, value in entries.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -86,8 +99,10 @@ def model_from_json(text: str | bytes) -> Model:
     given = parse_json(text, "model file")
     if not isinstance(given, dict) or given.pop("format", None) != FORMAT:
         raise InputError(f'This is not a model file: it lacks "format": "{FORMAT}".')
-    if (version := given.pop("version", None)) != VERSION:
+    if (version := given.pop("version", None)) not in range(1, VERSION + 1) or isinstance(version, bool):
         newer = isinstance(version, int) and version > VERSION
         remedy = "Upgrade to open it." if newer else f'It must say "version": {VERSION}, with no quotes on the number.'
-        raise InputError(f"The model file has version {brief(version)}, and this release reads {VERSION}. {remedy}")
+        raise InputError(
+            f"The model file has version {brief(version)}, and this release reads up to {VERSION}. {remedy}"
+        )
     return model_from_dict(given)

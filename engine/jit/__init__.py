@@ -13,7 +13,8 @@ from numba import njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# numba keys its disk cache on the kernel's own file. It would miss a change to a building block, and it fails when
+# numba keys its disk cache on the kernel's own file, so every helper and tuple that two modules share lives in this
+# package, and is stamped into the kernel's name. It would otherwise miss a change to them, and it fails when
 # the same file is imported under another package name (`engine` in the app, `hawkes_explorer.engine` as a library).
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 STAMP = sha256(__name__.encode() + _SOURCES).hexdigest()[:10]

@@ -1,16 +1,15 @@
 """The two steps of the one recursion: excitation fades between events, and jumps at each."""
 
-from typing import TYPE_CHECKING, Any
+import math
+from typing import Any
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
 from ..values import Floats
-from . import helper
-
-if TYPE_CHECKING:
-    from ..terms import Terms
+from . import helper, rare_helper
+from .layout import Terms
 
 TINY = 1e-150  # smaller excitation is flushed to zero: arithmetic on subnormal numbers is very slow on some processors
 
@@ -53,11 +52,41 @@ def flushed(x: float) -> float:
 
 
 @helper
-def fade(terms: "Terms", state: Floats, gap: float, scratch: Floats, spent: Floats) -> None:
+def scratch_width(terms: Terms) -> int:
+    """The columns that `fade` needs in its scratch array."""
+    return max(len(terms.rates), terms.stages)
+
+
+@rare_helper
+def _pass_on(terms: Terms, state: Floats, gap: float, scratch: Floats, spent: Floats) -> None:
+    """Each stage's content moves on by a Poisson number of stages."""
+    cells, stages, chance, known = len(terms.rate_of), terms.stages, scratch[0], -1.0
+    for c in range(cells):
+        x = min(terms.rates[terms.rate_of[c]] * gap, 700.0)
+        if x != known:
+            chance[0], known = math.exp(-x), x
+            for k in range(1, stages):
+                chance[k] = flushed(chance[k - 1] * x / k)
+        lost = 0.0
+        for stage in range(stages):
+            total = 0.0
+            for k in range(stages - stage):
+                total += state[np.uintp((stage + k) * cells + c)] * chance[np.uintp(k)]
+            lost += state[stage * cells + c] - total
+            state[stage * cells + c] = flushed(total)
+        if len(spent):
+            spent[c] += lost
+
+
+@helper
+def fade(terms: Terms, state: Floats, gap: float, scratch: Floats, spent: Floats) -> None:
     """Let `gap` pass. If `spent` has entries, add what each cell loses: its integral times its rate.
 
-    `scratch` is (2, R).
+    `scratch` is (2, `scratch_width`).
     """
+    if terms.stages > 1:
+        _pass_on(terms, state, gap, scratch, spent)
+        return
     rates, rate_of = terms.rates, terms.rate_of
     if len(rates) == 1:
         kept, lost = kept_and_lost(rates[0] * gap)
@@ -75,19 +104,20 @@ def fade(terms: "Terms", state: Floats, gap: float, scratch: Floats, spent: Floa
 
 
 @helper
-def excite(terms: "Terms", state: Floats, source: int, weight: float, jumps: Floats, event: int) -> None:
+def excite(terms: Terms, state: Floats, source: int, weight: float, jumps: Floats, event: int) -> None:
     """Add one event's jumps, times its weight and, if `jumps` has rows, times its factor for each target."""
     jump, row = terms.jump, np.uintp(source)
+    cells, entry = np.uintp(jump.shape[1]), np.uintp(len(state) - jump.shape[1])
     if len(jumps):
-        for c in range(len(state)):
-            state[c] += jump[row, c] * weight * jumps[event, terms.target_of[c]]
+        for c in range(cells):
+            state[entry + c] += jump[row, c] * weight * jumps[event, terms.target_of[c]]
     else:
-        for c in range(len(state)):
-            state[c] += jump[row, c] * weight
+        for c in range(cells):
+            state[entry + c] += jump[row, c] * weight
 
 
 @helper
-def excitation(terms: "Terms", state: Floats, target: Any) -> float:
+def excitation(terms: Terms, state: Floats, target: Any) -> float:
     """The sum of one target's cells."""
     total = 0.0
     for c in range(terms.first_cell[target], terms.first_cell[target + 1]):
@@ -95,10 +125,20 @@ def excitation(terms: "Terms", state: Floats, target: Any) -> float:
     return total
 
 
+@rare_helper
+def _chain_ceiling(terms: Terms, state: Floats, cell: Any) -> float:
+    """What is k stages away adds at most 1/√(2πk) of itself, and the sum is never above the fullest stage."""
+    peaks = fullest = max(state[cell], 0.0)
+    for k in range(1, terms.stages):
+        content = max(state[k * len(terms.rate_of) + np.intp(cell)], 0.0)
+        peaks, fullest = peaks + content / math.sqrt(2 * math.pi * k), max(fullest, content)
+    return min(peaks, fullest)
+
+
 @helper
-def ceiling(terms: "Terms", state: Floats, target: int) -> float:
+def ceiling(terms: Terms, state: Floats, target: int) -> float:
     """The most that a target's excitation can be until the next event. A cell below zero rises towards zero."""
     total = 0.0
     for c in range(terms.first_cell[target], terms.first_cell[target + 1]):
-        total += max(state[c], 0.0)
+        total += max(state[c], 0.0) if terms.stages == 1 else _chain_ceiling(terms, state, c)
     return total

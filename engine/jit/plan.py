@@ -1,16 +1,14 @@
 """What every sampler reads and writes."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..values import Floats, Ints
 from . import helper
+from .layout import Terms
 from .sizes import Sizes
-
-if TYPE_CHECKING:
-    from ..terms import Terms
 
 
 class Steps(NamedTuple):
@@ -25,10 +23,10 @@ class Steps(NamedTuple):
 class Plan(NamedTuple):
     """One path to simulate."""
 
-    terms: "Terms"
+    terms: Terms
     steps: Steps
     sizes: Sizes
-    state: Floats  # (C,), the cells at the start
+    state: Floats  # the cells at the start
     start: float
     end: float
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..values import Floats
 from . import helper, rare_helper
-from .random import Rng, exponential, gamma, normal
+from .random import Rng, exponential, gamma, normal, uniform
 
 
 class Sizes(NamedTuple):
@@ -17,6 +17,7 @@ class Sizes(NamedTuple):
     vector: bool
     correlation: float
     threshold: float
+    room: float  # the largest excess of a mark, or infinity
     jump_shape: float  # 0 for fixed jumps
 
 
@@ -72,6 +73,8 @@ def _draw_mark(sizes: Sizes, rng: Rng, source: int, marks: Floats, event: int) -
             x = gamma_at_score(shape, common + math.sqrt(1 - sizes.correlation) * normal(rng))
         elif sizes.pareto:
             x = math.expm1(min(exponential(rng) / shape, 230.0))
+        elif sizes.room < math.inf:
+            x = -math.log1p(uniform(rng) * math.expm1(-sizes.room / table[0, entry]))
         else:
             x = gamma(rng, shape)
         x *= table[0, entry]

@@ -4,17 +4,12 @@ The gaps are then known beforehand. So their exponentials are taken a block at a
 each event's jump and the fading after it are one loop over the cells.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..values import Floats
-from . import helper
+from . import helper, rare_helper
 from .decay import excitation, excite, fade, flushed, kept_and_lost
-
-if TYPE_CHECKING:
-    from ..recursion import Record
-    from ..terms import Index, Terms
+from .layout import Index, Record, Terms
 
 FACTORS = 1024  # the exponentials in one block, unless there are more rates than that
 _ONE = np.uintp(1)
@@ -38,15 +33,33 @@ def tabulate(rates: Floats, times: Floats, now: float, factors: Floats) -> None:
         kept[k], lost[k] = kept_and_lost(kept[k])
 
 
+@rare_helper
+def _walk_in_stages(
+    terms: Terms, record: Record, end: float, state: Floats, spent: Floats, scratch: Floats, column: Index, met: Floats
+) -> None:
+    """`walk`, one plain step after another."""
+    times, streams, weights, jumps, now = record
+    stride, added = len(met) if len(terms.first_cell) - 1 > len(met) else 0, 0
+    for n in range(len(times) + 1):
+        time = times[n] if n < len(times) else end
+        if time > now or n == len(times):
+            for k in range(added, n):
+                excite(terms, state, streams[k], weights[k] if len(weights) else 1.0, jumps, k)
+            fade(terms, state, time - now, scratch, spent)
+            added, now = n, time
+        for f in range(len(met) if n < len(times) else 0):
+            met[f, np.intp(column[n]) if len(column) else n] = excitation(terms, state, stride * streams[n] + f)
+
+
 @helper
 def walk(
-    terms: "Terms",
-    record: "Record",
+    terms: Terms,
+    record: Record,
     end: float,
     state: Floats,
     spent: Floats,
     factors: Floats,
-    column: "Index",
+    column: Index,
     met: Floats,
 ) -> None:
     """Take `state` through the record and on to `end`, and add to `spent` what each cell loses.
@@ -54,6 +67,9 @@ def walk(
     met[:, column[n]] gets the excitation that event n meets, or met[:, n] if `column` is empty. The rows of `met` are
     the "targets" of `terms`, which has them either once for all streams or once for each. `factors` is (2, ≥ R).
     """
+    if terms.stages > 1:
+        _walk_in_stages(terms, record, end, state, spent, factors, column, met)
+        return
     times, streams, weights, jumps, now = record
     jump, rate_of, targets = terms.jump, terms.rate_of, len(terms.first_cell) - 1
     cells, rows, width = np.uintp(len(state)), np.uintp(len(met)), np.uintp(len(terms.rates))

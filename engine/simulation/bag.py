@@ -74,7 +74,14 @@ def _draw(
 def bag(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
     """The sampler, for broods of modest size. A plan with several clocks, sizes or a past goes to `cluster`."""
     terms, levels = plan.terms, plan.steps.levels
-    if len(terms.rates) != 1 or len(levels) > 1 or len(path.marks) or len(path.jumps) or plan.state.any():
+    if (
+        len(terms.rates) != 1
+        or terms.stages > 1
+        or len(levels) > 1
+        or len(path.marks)
+        or len(path.jumps)
+        or plan.state.any()
+    ):
         return cluster(plan, key, path, room)
     size, decay = levels.shape[1], terms.rates[0]
     means = np.zeros((size + 1, size))

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..events import Events
 from ..jit import helper, kernel
 from ..jit.alias import alias_tables, pick
 from ..jit.plan import Path, Plan, piece_end, piece_level
-from ..jit.random import Rng, branch, exponential, poisson, uniform
+from ..jit.random import Rng, branch, exponential, gamma, poisson, uniform
 from ..jit.sizes import draw_sizes
 from ..model import Model
 from ..values import Floats, Ints, seal
@@ -33,14 +34,20 @@ class _Nursery(NamedTuple):
     lifetime: Floats  # (C,)
     target: Ints  # (C,)
     end: float
+    stages: int
 
 
 @helper
-def _push(nursery: _Nursery, waiting: int, rng: Rng, now: float, parent: int, cell: Any) -> int:
-    """Draw the birth time of one child in a cell. Returns the new number waiting, or −1 if there is no room."""
+def _push(nursery: _Nursery, waiting: int, rng: Rng, now: float, parent: int, cell: Any, stages: int) -> int:
+    """Draw the birth time of a child with so many stages to go.
+
+    Returns the number waiting, or −1 if there is no room.
+    """
     times, tags = nursery.times, nursery.tags
     share = uniform(rng) * nursery.reach[cell]
     time = now - (math.log(1 - share) if share > 1e-4 else math.log1p(-share)) * nursery.lifetime[cell]
+    if stages > 1:
+        time += gamma(rng, stages - 1.0) * nursery.lifetime[cell]
     if time > nursery.end:
         return waiting
     if waiting == len(times):
@@ -71,12 +78,14 @@ def _pop(nursery: _Nursery, waiting: int) -> int:
 
 
 @helper
-def _push_many(nursery: _Nursery, waiting: int, rng: Rng, now: float, parent: int, cell: int, mean: float) -> int:
+def _push_many(
+    nursery: _Nursery, waiting: int, rng: Rng, now: float, parent: int, cell: int, stages: int, mean: float
+) -> int:
     while mean > 0 and waiting >= 0:
         part = min(mean, _BATCH)
         for _ in range(poisson(rng, part, math.exp(-part))):
             if waiting >= 0:
-                waiting = _push(nursery, waiting, rng, now, parent, cell)
+                waiting = _push(nursery, waiting, rng, now, parent, cell, stages)
         mean -= part
     return waiting
 
@@ -86,21 +95,23 @@ def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Float
     """`mass` is (M, C): the mean number of children that an event of each stream has in each cell."""
     terms, steps, sizes, state, start, end = plan
     times, streams, marks, jumps = path
-    rng = np.full(1, branch(key, 2))
+    rng, cells = np.full(1, branch(key, 2)), mass.shape[1]
     keep, other = alias_tables(mass)
     keep_immigrant, other_immigrant = alias_tables(steps.levels)
     brood, childless, inflow = np.zeros(len(mass)), np.empty(len(mass)), np.zeros(len(steps.levels))
     for j in range(len(mass)):
-        for c in range(len(state)):
+        for c in range(cells):
             brood[j] += mass[j, c]
         childless[j] = math.exp(-brood[j])
         for b in range(len(inflow)):
             inflow[b] += steps.levels[b, j]
 
     waiting, below_baseline = 0, False
-    for c in range(len(state)):
-        waiting = _push_many(nursery, waiting, rng, start, -1, c, state[c] * nursery.reach[c] * nursery.lifetime[c])
-        below_baseline |= state[c] < 0
+    for k in range(len(state)):
+        c = k % cells
+        mean = state[k] * nursery.reach[c] * nursery.lifetime[c]
+        waiting = _push_many(nursery, waiting, rng, start, -1, c, 1 + k // cells, mean)
+        below_baseline |= state[k] < 0
     piece = steps.first
     until, row = piece_end(steps, piece, end), piece_level(steps, piece)
     arrival = start + exponential(rng) / inflow[row]
@@ -133,19 +144,30 @@ def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Float
             parents[count] = parent
         weight = draw_sizes(sizes, rng, np.intp(stream), marks, jumps, count)
         if len(jumps):
-            for c in range(len(state)):
+            for c in range(cells):
                 mean = mass[stream, c] * weight * jumps[count, nursery.target[c]]
-                waiting = _push_many(nursery, waiting, rng, now, count, c, mean)
+                waiting = _push_many(nursery, waiting, rng, now, count, c, nursery.stages, mean)
         else:
             mean = brood[stream] * weight
             while mean > 0 and waiting >= 0:
                 part = min(mean, _BATCH)
                 for _ in range(poisson(rng, part, childless[stream] if part == brood[stream] else math.exp(-part))):
                     if waiting >= 0:
-                        waiting = _push(nursery, waiting, rng, now, count, pick(keep, other, stream, rng))
+                        waiting = _push(
+                            nursery, waiting, rng, now, count, pick(keep, other, stream, rng), nursery.stages
+                        )
                 mean -= part
         count += 1
     return count, False
+
+
+def check_cluster(model: Model) -> None:
+    """Refuse a model that has no family trees."""
+    if model.inhibits:
+        raise InputError(
+            "With inhibition, events do not form independent families: one event can prevent another's children. "
+            'The method "thinning" works.'
+        )
 
 
 def cluster(plan: Plan, key: np.uint64, path: Path, room: int, parents: Ints | None = None) -> tuple[int, bool]:
@@ -154,7 +176,13 @@ def cluster(plan: Plan, key: np.uint64, path: Path, room: int, parents: Ints | N
     rates = terms.rates[terms.rate_of]
     reach, space = -np.expm1(rates * (plan.start - plan.end)), room // 2 + 1
     nursery = _Nursery(
-        np.empty(space), np.empty(space, np.int64), reach, 1 / rates, terms.target_of.astype(np.int64), plan.end
+        np.empty(space),
+        np.empty(space, np.int64),
+        reach,
+        1 / rates,
+        terms.target_of.astype(np.int64),
+        plan.end,
+        terms.stages,
     )
     mass = terms.jump * (reach / rates)
     return _grow(plan, key, path, nursery, mass, np.empty(0, np.int64) if parents is None else parents)
@@ -162,6 +190,7 @@ def cluster(plan: Plan, key: np.uint64, path: Path, room: int, parents: Ints | N
 
 def run_with_parents(model: Model, plan: Plan, key: np.uint64, cap: int, **fields: Any) -> Events:
     """A path whose events know their parents."""
+    check_cluster(model)
     parents = np.empty(0, np.int64)
 
     def recording(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:

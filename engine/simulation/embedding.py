@@ -1,8 +1,9 @@
 """Poisson embedding: each stream keeps the points of a fixed unit-rate field in the (time, height) plane that lie
 under its intensity.
 
-The field depends on the seed alone. So raising any μ or α only adds events, and a longer horizon only extends the path.
-It is cut into strips that double in height, and each strip into tiles whose points follow from a hash of their
+The field depends on the seed alone. So without inhibition, raising any μ or α only adds events, and a longer horizon
+only extends the path. It is cut into strips that double in height, and each strip into tiles whose points follow from a
+hash of their
 position. Only strips under the intensity are visited.
 """
 
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import helper, kernel
-from ..jit.decay import ceiling, excitation, excite, fade, float_bits
+from ..jit.decay import ceiling, excitation, excite, fade, float_bits, scratch_width
 from ..jit.plan import Path, Plan, piece_end, piece_level
 from ..jit.random import Rng, branch, exponential, uniform
 from ..jit.sizes import draw_sizes
@@ -77,7 +78,7 @@ def _embed(plan: Plan, key: np.uint64, path: Path, now: float) -> tuple[int, boo
     for strip in range(_STRIPS):
         thickness[strip] = 2.0 ** float(_LOWEST + max(strip - 1, 0))
     current = np.zeros(size, np.int64)  # strips below this one have their next point, and `earliest` is right for them
-    rng, scratch, unused = np.empty(1, np.uint64), np.empty((2, len(terms.rates))), np.empty(0)
+    rng, scratch, unused = np.empty(1, np.uint64), np.empty((2, scratch_width(terms))), np.empty(0)
     piece = steps.first
     until, row = piece_end(steps, piece, end), piece_level(steps, piece)
     count = 0
@@ -143,6 +144,9 @@ def _in_halves(plan: Plan, key: np.uint64, path: Path, half: float, memory: floa
 
 def embedding(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
     """The sampler."""
-    half, memory = (plan.end - plan.start) / 2, _LIFETIMES / plan.terms.rates.min(initial=np.inf)
+    half, memory = (
+        (plan.end - plan.start) / 2,
+        (_LIFETIMES + 3 * (plan.terms.stages - 1)) / plan.terms.rates.min(initial=np.inf),
+    )
     long = len(path.times) > _HALVES_PAY_FROM and _OVERLAP * half > 2 * memory and cores() > 1
     return (long and _in_halves(plan, key, path, half, memory)) or _embed(plan, key, path, 0.0)

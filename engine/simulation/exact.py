@@ -9,13 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
 from ..events import Events
 from ..jit import kernel, rare_helper
-from ..jit.decay import excite, fade
+from ..jit.decay import excite, fade, scratch_width
 from ..jit.plan import Path, Plan, piece_end, piece_level
 from ..jit.random import branch, exponential
 from ..jit.sizes import draw_sizes
 from ..model import Model
+from ..recursion.terms import terms_of
 from ..values import Floats, positive, whole
 from .running import Seed, draw_initial, key_of, plan_path, run
 
@@ -51,7 +53,7 @@ def _race(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
     terms, steps, sizes, state, now, end = plan
     times, streams, marks, jumps = path
     levels, state, rates = steps.levels, state.copy(), terms.rates
-    rng, scratch, unused = np.full(1, branch(key, 1)), np.empty((2, len(rates))), np.empty(0)
+    rng, scratch, unused = np.full(1, branch(key, 1)), np.empty((2, scratch_width(terms))), np.empty(0)
     piece = steps.first
     until, row = piece_end(steps, piece, end), piece_level(steps, piece)
     count = 0
@@ -87,6 +89,14 @@ def _race(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
         count += 1
 
 
+def check_exact(model: Model) -> None:
+    """Refuse a model whose clocks cannot be inverted."""
+    if model.inhibits:
+        raise InputError('With inhibition the intensity is no sum of clocks that race. The method "thinning" works.')
+    if terms_of(model, 1.0).stages > 1:
+        raise InputError('A delayed kernel\'s clock cannot be inverted in closed form. The method "thinning" works.')
+
+
 def exact(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
     """The sampler, without a record."""
     return _race(plan, key, path, np.empty((0, 0)))
@@ -94,6 +104,7 @@ def exact(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]
 
 def record_races(model: Model, horizon: float, seed: Seed = None, max_events: int = 100_000) -> Races:
     """The path of `simulate(..., method="exact")` for the same seed, with all its clocks."""
+    check_exact(model)
     key, log = key_of(seed), np.empty((0, 0))
 
     def recording(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:

@@ -10,7 +10,7 @@ from ..values import choice, expect, positive, whole
 from .bag import bag
 from .cluster import cluster, run_with_parents
 from .embedding import embedding
-from .exact import exact
+from .exact import check_exact, exact
 from .perfect import perfect_path
 from .running import Sampler, Seed, draw_initial, key_of, plan_path, run
 from .thinning import thinning
@@ -21,8 +21,9 @@ METHODS = ("auto", *SAMPLERS, "perfect")
 
 def fastest(model: Model) -> Sampler:
     """Clusters cost least per event, unless so many children wait that the cap is hit before they are born."""
-    crowded = model.branching_matrix.sum(axis=0).max() > 4 or model.jump_shape is not None or model.initial is not None
-    return thinning if crowded else bag
+    if model.inhibits or model.jump_shape is not None or model.initial is not None:
+        return thinning
+    return thinning if model.branching_matrix.sum(axis=0).max() > 4 else bag
 
 
 def simulate(
@@ -38,8 +39,9 @@ def simulate(
 
     Args:
         method: "thinning" (Ogata), "exact" (Dassios and Zhao), "cluster" (records `parents`), "embedding" (raising a
-            parameter only adds events), or "auto" for the fastest of them. These start with no past. "perfect" (Chen
-            and Wang) starts in the stationary state, and returns the events just before 0 as the path's `history`.
+            parameter only adds events, unless some α is negative), or "auto" for the fastest of them. These start with
+            no past. "perfect" (Chen and Wang) starts in the stationary state, and returns the events just before 0 as
+            the path's `history`.
         max_events: a path that would have more stops there, with `truncated` set and `end` at its last event.
         eta: the tilt of perfect sampling, one number or one for each stream; the cheapest by default.
     """
@@ -50,6 +52,8 @@ def simulate(
         return perfect_path(model, horizon, key, cap, eta)
     if eta is not None:
         raise InputError(f'eta belongs to the method "perfect", and the method is "{method}". Leave it out.')
+    if method == "exact":
+        check_exact(model)
     initial = draw_initial(model, key)
     plan = plan_path(model, 0.0, horizon, initial)
     if method == "cluster":

@@ -11,8 +11,9 @@ from ..events import Events
 from ..jit.plan import Path, Plan, Steps
 from ..jit.sizes import Sizes
 from ..model import Model
-from ..recursion import Sweep, initial_state
-from ..terms import terms_of
+from ..recursion.clipping import base_levels, steps_of
+from ..recursion.sweep import Sweep, initial_state
+from ..recursion.terms import terms_of
 from ..values import Floats, brief, seal
 
 Seed = int | np.integer | np.random.SeedSequence | np.random.Generator | None
@@ -36,24 +37,21 @@ def key_of(seed: Seed) -> np.uint64:
 def _sizes(model: Model) -> Sizes:
     marks, shape = model.marks, model.jump_shape or 0.0
     if marks is None:
-        return Sizes(np.empty((5, 0)), False, False, False, 0.0, 0.0, shape)
+        return Sizes(np.empty((5, 0)), False, False, False, 0.0, 0.0, np.inf, shape)
     table = np.array(np.broadcast_arrays(marks.scale, marks.shape, marks.slope, marks.curvature, marks.normaliser))
     kinds = marks.law == "pareto", marks.impact == "exponential", marks.vector
-    return Sizes(table, *kinds, marks.correlation, marks.threshold, shape)
+    return Sizes(table, *kinds, marks.correlation, marks.threshold, marks.room, shape)
 
 
 def _steps(model: Model, start: float, end: float) -> Steps:
     shape = model.baseline
-    if shape is None:
-        return Steps(model.mu[None].copy(), np.zeros(2), False, 0)
-    cycles, piece, _ = shape.locate([start, end])
-    if np.abs(cycles).max() > 1e15 or (cycles[1] - cycles[0]) * shape.pieces > MAX_PIECES:
+    cycles = np.zeros(2) if shape is None else shape.locate([start, end])[0]
+    if shape is not None and (np.abs(cycles).max() > 1e15 or (cycles[1] - cycles[0]) * shape.pieces > MAX_PIECES):
         raise InputError(
             f"The baseline's period, {shape.span:g}, repeats too often before time {end:g}. "
             "Lengthen the period or shorten the horizon."
         )
-    levels = np.ascontiguousarray((model.mu[:, None] * shape.factors).T)
-    return Steps(levels, shape.edges.copy(), shape.repeat, int(cycles[0]) * shape.pieces + int(piece[0]))
+    return steps_of(shape, base_levels(model), np.array([start]))[0]
 
 
 def plan_path(model: Model, start: float, end: float, initial: Floats | None = None) -> Plan:
@@ -77,20 +75,30 @@ def draw_initial(model: Model, key: np.uint64) -> Floats | None:
     return model.mu + np.random.default_rng(key).gamma(model.mu / beta, alpha * beta / (beta - alpha))
 
 
+def empty_path(model: Model, size: int) -> Path:
+    """Room for so many of a model's events."""
+    width = 0 if model.marks is None else model.marks.dimension
+    marks, jumps = np.empty((size if width else 0, width)), np.empty((size if model.jump_shape else 0, model.size))
+    return Path(np.empty(size), np.empty(size, np.int64), marks, jumps)
+
+
+def path_fields(model: Model, path: Path, count: int) -> dict[str, Any]:
+    """The first events of a path, as fields of `Events`."""
+    fields = {"times": seal(path.times[:count]), "streams": seal(path.streams[:count]), "names": model.names}
+    if model.marks is not None:
+        fields["marks"] = seal(path.marks[:count] if model.marks.vector else path.marks[:count, 0])
+    if model.jump_shape:
+        fields["jumps"] = seal(path.jumps[:count])
+    return fields
+
+
 def run(sampler: Sampler, model: Model, plan: Plan, key: np.uint64, cap: int, **fields: Any) -> Events:
     """Run a sampler with more room each time, until the path fits or has `cap` events. The key makes each try alike."""
     mean = model.stationary_mean
     expected = (model.mu if mean is None else mean).sum() * (plan.end - plan.start)
     room = int(min(1.25 * expected + 1024, cap))
-    width = 0 if model.marks is None else model.marks.dimension
     while True:
-        size = min(room, cap)
-        path = Path(
-            np.empty(size),
-            np.empty(size, np.int64),
-            np.empty((size if width else 0, width)),
-            np.empty((size if model.jump_shape else 0, model.size)),
-        )
+        path = empty_path(model, min(room, cap))
         count, finished = sampler(plan, key, path, room)
         if finished or count == cap or room >= 8 * cap + 4096:
             break
@@ -98,9 +106,4 @@ def run(sampler: Sampler, model: Model, plan: Plan, key: np.uint64, cap: int, **
     end = plan.end
     if not finished:
         end = max(path.times[count - 1] if count else plan.start, np.nextafter(plan.start, np.inf))
-    if model.marks is not None:
-        fields["marks"] = seal(path.marks[:count] if model.marks.vector else path.marks[:count, 0])
-    if model.jump_shape:
-        fields["jumps"] = seal(path.jumps[:count])
-    times, streams = seal(path.times[:count]), seal(path.streams[:count])
-    return Events(times, streams, model.names, plan.start, end, truncated=not finished, **fields)
+    return Events(**path_fields(model, path, count), start=plan.start, end=end, truncated=not finished, **fields)

@@ -1,16 +1,14 @@
 """Monte Carlo estimates to set beside the closed forms."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from ..diagnostics.attribution import founders
 from ..errors import InputError
 from ..events import Events
-from ..inference.forecast import counts_up_to
 from ..model import Model
-from ..recursion import intensity
+from ..recursion.evaluate import intensity
 from ..values import Floats, Ints
 from .ensemble import Progress, ensemble, part_of
 from .methods import simulate
@@ -43,7 +41,7 @@ class Fan:
 
 def _follow(model: Model, times: Floats, method: str, cap: int, seed: int) -> Floats:
     path = simulate(model, times[-1], seed, method, cap)
-    rows = np.stack([intensity(model, path, times), counts_up_to(path, times)])
+    rows = np.stack([intensity(model, path, times), path.counts_up_to(times)])
     rows[:, times > path.end] = np.nan
     return rows
 
@@ -63,11 +61,24 @@ def fan(
     return Fan(times[whole], next(spreads), next(spreads), paths, int(stopped[:, -1].sum()))
 
 
+@lru_cache(maxsize=16)
+def simulated_rates(model: Model, count: int = 30_000) -> Floats | None:
+    """(M,), the long-run rates of one path of about so many events, for models with no formula. None if it explodes."""
+    if not model.mu.any():
+        return np.zeros(model.size)
+    rate = model.mu.sum()
+    for events in (count / 30, count):
+        path = simulate(model, events / rate, 0, max_events=10 * count)
+        rate = max(len(path), 1) / path.end
+    halves = np.diff(path.counts_up_to(np.linspace(0, path.end, 3)).sum(axis=1))
+    return None if path.truncated or halves[1] > 1.5 * halves[0] + 100 else path.counts / path.end
+
+
 def long_path(model: Model, seed: int, count: int, method: str = "auto") -> Events:
     """A path of about so many events."""
-    mean = model.stationary_mean
+    mean = simulated_rates(model) if model.inhibits else model.stationary_mean
     if mean is None or not mean.any():
-        cause = "the baseline is zero" if model.stable else f"ρ is {model.spectral_radius:.4g}"
+        cause = "the baseline is zero" if not model.mu.any() else f"ρ is {model.spectral_radius:.4g}"
         raise InputError(f"There is no long run to take statistics from, since {cause}.")
     return simulate(model, count / mean.sum(), seed, method, 4 * count)
 
@@ -75,7 +86,7 @@ def long_path(model: Model, seed: int, count: int, method: str = "auto") -> Even
 def family_census(model: Model, seed: int, count: int = 200_000) -> tuple[Ints, Ints, Floats]:
     """Each family's first stream, size and length. They come from a long path's first half, so have time to end."""
     path = long_path(model, seed, count, "cluster")
-    founder = founders(path)
+    founder = path.founders()
     last = np.zeros(len(path))
     np.maximum.at(last, founder, path.times)
     heads = np.flatnonzero((founder == np.arange(len(path))) & (path.times <= path.end / 2))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..events import Events
 from ..jit import kernel
-from ..jit.decay import ceiling, excitation, excite, fade
+from ..jit.decay import ceiling, excitation, excite, fade, scratch_width
 from ..jit.plan import Path, Plan, piece_end, piece_level
 from ..jit.random import branch, exponential, uniform
 from ..jit.sizes import draw_sizes
@@ -39,7 +39,7 @@ def _thin(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
     times, streams, marks, jumps = path
     levels, state = steps.levels, state.copy()
     size = levels.shape[1]
-    rng, scratch, unused = np.full(1, branch(key, 0)), np.empty((2, len(terms.rates))), np.empty(0)
+    rng, scratch, unused = np.full(1, branch(key, 0)), np.empty((2, scratch_width(terms))), np.empty(0)
     piece = steps.first
     until, row = piece_end(steps, piece, end), piece_level(steps, piece)
     count = tried = 0
@@ -58,7 +58,7 @@ def _thin(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
         now, draw = time, uniform(rng)
         height, stacked, stream = draw * bound, 0.0, 0
         for i in range(size):
-            stacked += levels[row, i] + excitation(terms, state, i)
+            stacked += max(levels[row, i] + excitation(terms, state, i), 0.0)
             stream += stacked < height
         if stream < size and count == len(times):
             return count, False, tried
@@ -66,7 +66,7 @@ def _thin(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
             log[tried, 0], log[tried, 1], log[tried, 2] = now, bound, draw
             log[tried, 3] = stream if stream < size else -1
             for i in range(size):
-                log[tried, 4 + i] = levels[row, i] + excitation(terms, state, i)
+                log[tried, 4 + i] = max(levels[row, i] + excitation(terms, state, i), 0.0)
         tried += 1
         if stream < size:
             times[count], streams[count] = now, stream

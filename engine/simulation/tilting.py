@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model import Model
+from ..recursion.terms import terms_of
 from ..values import Floats, frozen, require, seal
 
 
@@ -26,22 +27,25 @@ class Tilt:
 def check_perfect(model: Model) -> None:
     """Refuse a model that perfect sampling cannot serve."""
     reasons = {
+        "with inhibition there are no independent clusters to draw": model.inhibits,
         f"ρ is {model.spectral_radius:.4g}, so there is no stationary state to sample": not model.stable,
-        "a power law's tail is too heavy for the exponential tilt": model.power is not None,
+        f"a {model.shape.title.lower()}'s tail is too heavy for the exponential tilt": model.shape.long_tailed,
+        "the tilt is derived for exponential kernels": not model.shape.memoryless,
         "a baseline that changes has no stationary state": model.baseline is not None,
         "the tilt is derived for fixed jumps, and these vary with the marks": model.marks is not None
         and model.marks.impact != "constant",
         "the tilt is derived for fixed jumps, and these are random": model.jump_shape is not None,
         "a stationary path has no initial intensity to set": model.initial is not None,
     }
+    other = "thinning" if model.inhibits or terms_of(model, 1.0).stages > 1 else "exact"
     for reason, applies in reasons.items():
         if applies:
-            raise InputError(f'Perfect sampling cannot work here: {reason}. The method "exact" works for this model.')
+            raise InputError(f'Perfect sampling cannot work here: {reason}. The method "{other}" works for this model.')
 
 
 def slowest_decay(model: Model) -> float:
     """The smallest decay among the links that exist; infinite if there is none."""
-    return float(model.beta.min(where=model.alpha > 0, initial=np.inf))
+    return float(model.beta.min(where=model.alpha != 0, initial=np.inf))
 
 
 def tilt(model: Model, eta: float) -> Tilt | None:

@@ -1,41 +1,30 @@
-"""The cells as a linear system, from which all moments follow.
-
-With x the cells, λ = μ + Hx and dx = −Rx dt + J dN. So E[x] follows the drift A = JH − R.
-"""
+"""A model's linear system, its noise, and its response to one event."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..model import Model
-from ..terms import Terms, terms_of
+from ..recursion.system import System, linear_system
+from ..recursion.terms import terms_of
 from ..values import Floats
 
 MAX_CELLS = 700
 
 
-class System(NamedTuple):
-    """For C cells and M streams."""
-
-    terms: Terms
-    drift: Floats  # A, (C, C)
-    read: Floats  # H, (M, C)
-    jump: Floats  # J, (C, M)
-
-
 @lru_cache(maxsize=4)
 def system_of(model: Model, span: float = 1.0, most: int = MAX_CELLS) -> System:
     """`span` is the longest lag that will be asked of a power law."""
+    if model.inhibits:
+        raise InputError(str(model.nonlinear_reason))
     terms = terms_of(model, span)
-    if len(terms.rate_of) > most:
+    if (cells := len(terms.rate_of) * terms.stages) > most:
         raise InputError(
-            f"This closed form handles up to {most} distinct pairs of a target and a decay, and the model has "
-            f"{len(terms.rate_of):,}. Give each target one decay, or use fewer streams."
+            f"This closed form handles up to {most} distinct pairs of a target and a decay or stage, and the model has "
+            f"{cells:,}. Give each target one decay, or use fewer streams."
         )
-    read = (terms.target_of == np.arange(model.size)[:, None]).astype(float)
-    return System(terms, terms.jump.T @ read - np.diag(terms.rates[terms.rate_of]), read, terms.jump.T)
+    return linear_system(terms)
 
 
 def weight_squares(model: Model) -> tuple[Floats, float]:
@@ -49,7 +38,7 @@ def weight_squares(model: Model) -> tuple[Floats, float]:
 def noise(model: Model, system: System, rates: Floats) -> Floats:
     """(C, C), Σⱼ ratesⱼ · E[jump · jumpᵀ] over the sources."""
     squares, variance = weight_squares(model)
-    return (system.jump * (rates * squares)) @ system.jump.T * (1 + variance * system.read.T @ system.read)
+    return (system.jump * (rates * squares)) @ system.jump.T * (1 + variance * system.target_of.T @ system.target_of)
 
 
 def response(model: Model, source: int, horizon: float, steps: int = 200) -> tuple[Floats, Floats, Floats]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..model import Model, mass_divisor, spectral_radius
+from ..jit.clip import positive_area
+from ..model import Model, spectral_radius
 from ..values import Flags, Floats
 from .linear import weight_squares
 
@@ -50,6 +51,14 @@ class Knob:
         return replace(model, **{self.parameter: moved.reshape(getattr(model, self.parameter).shape)})  # type: ignore[arg-type]
 
 
+def _positive_parts(alpha: Floats, beta: Floats, branching: Floats) -> Floats:
+    """Correct the links in which a negative term cuts into a positive one."""
+    alpha, beta = np.moveaxis(alpha, -3, -1), np.moveaxis(beta, -3, -1)
+    for link in map(tuple, np.argwhere((alpha < 0).any(axis=-1) & (alpha > 0).any(axis=-1))):
+        branching[link] = positive_area(alpha[link].copy(), beta[link].copy(), np.inf)
+    return branching
+
+
 def regime_map(model: Model, x: Knob, xs: Floats, y: Knob, ys: Floats, quantity: str) -> tuple[Floats, Floats]:
     """(len(ys), len(xs)) each: ρ, and the quantity, which is NaN where it needs ρ < 1 and that fails.
 
@@ -62,12 +71,18 @@ def regime_map(model: Model, x: Knob, xs: Floats, y: Knob, ys: Floats, quantity:
     arrays[x.parameter] = x.moved(model, arrays[x.parameter], xs[None, :])
     arrays[y.parameter] = y.moved(model, arrays[y.parameter], ys[:, None])
     grid, size = (len(ys), len(xs)), model.size
-    masses = arrays["alpha"] / np.where(arrays["alpha"] > 0, np.maximum(arrays["beta"], 1e-100), 1.0)
-    branching = masses.sum(axis=-3) / mass_divisor(model.power)
+    alpha, beta = arrays["alpha"], np.where(arrays["beta"] > 0, arrays["beta"], 1.0)
+    if quantity != "rho" and (alpha < 0).any():
+        raise InputError("With inhibition only ρ has a closed form. Colour the map by ρ.")
+    branching = np.where(alpha > 0, np.maximum(alpha, 1e-300) * model.shape.mass(beta), 0.0).sum(axis=-3)
+    if (alpha < 0).any() and len(model.masses) > 1:
+        branching = _positive_parts(
+            np.broadcast_to(alpha, np.broadcast(alpha, beta).shape), beta + 0 * alpha, branching
+        )
     rho = np.broadcast_to(spectral_radius(branching), grid)
     if quantity == "rho":
         return rho, rho
-    stable, values = rho < 1, np.full(grid, np.nan)
+    stable, values = (rho < 1) & np.isfinite(branching).all(axis=(-2, -1)), np.full(grid, np.nan)
     branching, mu = (
         np.broadcast_to(branching, (*grid, size, size))[stable],
         np.broadcast_to(arrays["mu"], (*grid, size))[stable],

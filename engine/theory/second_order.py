@@ -21,10 +21,10 @@ def _stationary(model: Model) -> tuple[System, Floats, Floats]:
 
     mean = model.stationary_mean
     if mean is None:
-        raise InputError(f"ρ is {model.spectral_radius:.4g}, so there is no stationary state. Lower it below 1.")
-    if model.power is not None or model.baseline is not None:
+        raise InputError(str(model.nonlinear_reason))
+    if model.shape.long_tailed or model.baseline is not None:
         raise InputError(
-            "The closed form needs exponential kernels and a constant baseline. Simulate this model instead."
+            "The closed form needs kernels with no long tail, and a constant baseline. Simulate this model instead."
         )
     system = system_of(model)
     cells = solve_continuous_lyapunov(system.drift, -noise(model, system, mean))

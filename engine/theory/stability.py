@@ -6,12 +6,18 @@ import numpy as np
 
 from ..errors import InputError
 from ..model import Model, spectral_radius
-from ..powerlaw import mixture
+from ..recursion.terms import expanded
 from ..values import Floats
 
 
-def regime(rho: float) -> tuple[str, str]:
+def regime(rho: float, inhibits: bool = False) -> tuple[str, str]:
     """A name for the regime, and what it means."""
+    if inhibits and rho >= 1:
+        return "Not guaranteed stable", "the excitation alone would explode, but inhibition may hold it back"
+    if inhibits:
+        return "Stable", "every burst dies out" if rho else "no excitation leads back to its own stream"
+    if rho == np.inf:
+        return "Endless tail", "each event has infinitely many children in the end, most of them very late"
     if rho == 0:
         return "No feedback", "no event ever leads back to its own stream"
     if rho < 0.9:
@@ -31,7 +37,11 @@ def triggered_share(model: Model) -> float | None:
 
 def family_sizes(model: Model) -> Floats | None:
     """(I − G)⁻¹: the mean number of events in stream i in a family started in stream j, its founder included."""
-    return np.linalg.inv(np.eye(model.size) - model.branching_matrix).astype(float) if model.stable else None
+    return (
+        np.linalg.inv(np.eye(model.size) - model.branching_matrix).astype(float)
+        if model.nonlinear_reason is None
+        else None
+    )
 
 
 def headroom(model: Model) -> Floats | None:
@@ -51,6 +61,8 @@ def scaled_to(model: Model, rho: float) -> Model:
         raise InputError(
             "This model has no feedback loop, so ρ is 0 however α is scaled. Give a stream self-excitation."
         )
+    if model.spectral_radius == np.inf:
+        raise InputError("This kernel has an infinite integral, so ρ is infinite however α is scaled. Give it a taper.")
     return replace(model, alpha=model.alpha * (rho / model.spectral_radius))
 
 
@@ -58,27 +70,30 @@ def growth_rate(model: Model) -> float | None:
     """The exponent s at which ρ of the kernels' Laplace transform is 1.
 
     Positive: the mean rate grows as e^(st). Negative: a disturbance fades as e^(st), or with the slowest kernel if
-    that is slower. None where nothing is exponential: without excitation, or for a stable power law.
+    that is slower. None where nothing is exponential: without excitation, with inhibition, or for a stable long tail.
     """
-    alpha, beta = model.layers
-    if not alpha.any() or (model.power is not None and model.stable):
+    if not model.alpha.any() or model.inhibits or (model.shape.long_tailed and model.stable):
         return None
     if model.spectral_radius == 1:
         return 0.0
-    if model.power is not None:
-        rates, weights, *_ = mixture(np.where(alpha[0] > 0, beta[0], beta.max()), model.power, 1e40 / beta.max())
-        alpha, beta = alpha * weights, np.broadcast_to(rates[:, None, None], weights.shape)
-    low, high = (-beta[alpha > 0].min(), 0.0) if model.stable else (0.0, alpha.sum())
+    alpha, beta, stages = expanded(model, 1e40 / model.beta.max())
+    beta = np.where(alpha > 0, beta, beta.max())
+    low, high = (-beta.min(), 0.0) if model.stable else (0.0, alpha.sum())
     for _ in range(200):
         middle = (low + high) / 2
         if high - low < 1e-12 * abs(middle):
             break
-        transform = (alpha / np.where(alpha > 0, beta + middle, 1.0)).sum(axis=0)
+        with np.errstate(over="ignore"):
+            transform = (alpha / beta * np.minimum((beta / (beta + middle)) ** stages, 1e100)).sum(axis=0)
         low, high = (middle, high) if spectral_radius(transform) > 1 else (low, middle)
     return float(middle)
 
 
-def half_life(model: Model, target: int, source: int, layer: int = 0) -> float:
-    """The lag at which one term of a kernel has fallen to half."""
-    beta = model.layers[1][layer, target, source]
-    return float((np.log(2) if model.power is None else 2 ** (1 / model.power) - 1) / beta) if beta else np.inf
+def time_scales(model: Model, fallback: float) -> tuple[float, float]:
+    """The lifetime of the fastest kernel, and the longest of any kernel or of a whole burst."""
+    decays = model.beta[model.alpha != 0]
+    if not decays.size:
+        return fallback, fallback
+    stretch = model.shape.reach() / 4
+    slowest = min(decays.min() / stretch / (20 if model.shape.long_tailed else 1), abs(growth_rate(model) or np.inf))
+    return float(stretch / decays.max()), float(1 / slowest)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..model import Model
-from ..recursion import initial_state
+from ..recursion.sweep import initial_state
+from ..recursion.system import gathered_noise
 from ..values import Floats, positive, whole
 from .linear import noise, system_of
 
@@ -25,28 +26,6 @@ class Moments:
     intensity_mean: Floats
     intensity_variance: Floats
     count_mean: Floats
-
-
-def _gathered_noise(drift: Floats, mean_drift: Floats, sources: Floats, step: float) -> Floats:
-    """W[a]: the covariance that one step adds for each unit of entry a of the mean state (x, 1).
-
-    It is the corner block of the exponential of the joint system, by a Taylor series on a short step, then squaring.
-    """
-    from scipy.linalg import expm
-
-    halvings = max(0, int(np.ceil(np.log2(max(4 * step * np.abs(drift).sum(axis=0).max(), 1)))))
-    short = step / 2**halvings
-    term, forcing, total = np.zeros_like(sources), sources, np.zeros_like(sources)
-    for order in range(1, 16):
-        moved = drift @ term
-        term = (moved + moved.transpose(0, 2, 1) + forcing) * short / order
-        forcing = np.tensordot(mean_drift.T, forcing, 1) * short / order
-        total += term
-    spread, carried = expm(drift * short), expm(mean_drift * short)
-    for _ in range(halvings):
-        total = spread @ total @ spread.T + np.tensordot(carried.T, total, 1)
-        spread, carried = spread @ spread, carried @ carried
-    return total
 
 
 def moments(model: Model, horizon: float, steps: int = 100) -> Moments:
@@ -69,7 +48,7 @@ def moments(model: Model, horizon: float, steps: int = 100) -> Moments:
     with np.errstate(over="ignore", invalid="ignore"):
         step = expm(joint * times[1])
         sources = np.array([noise(model, system, column) for column in rates.T])
-        added = _gathered_noise(system.drift, joint[: cells + 1, : cells + 1], sources, times[1]) if cells else sources
+        added = gathered_noise(system.drift, joint[: cells + 1, : cells + 1], sources, times[1]) if cells else sources
         for _ in times:
             variance = ((system.read @ covariance) * system.read).sum(axis=1)
             rows.append([rates @ state[: cells + 1], variance, state[cells + 1 :]])

@@ -84,9 +84,9 @@ def _await(server, port):
 
 _IDLE = """() => {
   const has = (selector) => document.querySelector(selector)
-  const idle = ['[data-test-script-state=notRunning]', '.hx-receipt, .hx-fault', '.hx-editor'].every(has)
-    && !has('[data-testid^=stBidiComponent]:not(:has(.hx-chart, .hx-editor))')
-    && !has('.hx-chart[data-drawn="0"], .hx-editor[aria-busy=true]')
+  const idle = ['[data-test-script-state=notRunning]', '.hx-receipt, .hx-fault', '.hx-keeper'].every(has)
+    && !has('[data-testid^=stBidiComponent]:not(:has(.hx-chart, .hx-editor, .hx-keeper), .hx-keeper)')
+    && !has('.hx-chart[data-drawn="0"], :is(.hx-editor, .hx-keeper, .hx-toy)[aria-busy=true]')
   window.idlePolls = idle ? window.idlePolls + 1 : 0
   return window.idlePolls > 8
 }"""
@@ -153,13 +153,12 @@ class Tab:
         link = self.page.locator("[data-testid=stTopNavLink], [data-testid=stTopNavDropdownLink]").filter(
             has_text=title
         )
-        for group in ("Analyse data", "Watch it simulate"):
-            if not link.locator("visible=true").count():
-                self.page.keyboard.press("Escape")
-                self.page.get_by_test_id("stTopNavSection").filter(has_text=group).locator("visible=true").first.click()
-                self.page.get_by_test_id("stTopNavDropdownLink").first.wait_for()
+        if not link.locator("visible=true").count():
+            self.page.keyboard.press("Escape")
+            self.page.get_by_test_id("stTopNavSection").locator("visible=true").first.click()
+            self.page.get_by_test_id("stTopNavDropdownLink").first.wait_for()
         link.locator("visible=true").first.click()
-        expect(self.main.locator("h1")).to_have_text(title)
+        expect(self.page).to_have_title(f"{title} · Hawkes Explorer")
         return self.settle()
 
     def upload(self, path, place=None):

@@ -7,9 +7,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 from engine import model_from_json, read_events
+from engine.analysis.scenes import path_of, preset_scene
 from engine.io.link import from_link, to_link
-from ui.session import preset_scene
-from ui.simulated import path_of
 
 FIRST_CURVE = "Array.from(plot.data[0].y)"
 

@@ -9,9 +9,8 @@ from hatchling.builders.wheel import WheelBuilder
 from playwright.sync_api import expect
 
 from browser import driver
+from engine.analysis.scenes import path_of, preset_scene
 from engine.io.link import to_link
-from ui.session import preset_scene
-from ui.simulated import path_of
 
 
 def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):

@@ -5,10 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from engine.analysis.scenes import preset_scene
 from engine.simulation.thinning import record_thinning
-from ui.navigation import TITLES
-from ui.session import preset_scene
 from ui.teaching.experiments import TOURS
+from ui.text.titles import TITLES
 
 
 @pytest.mark.parametrize(("tour", "button"), [("main", "Start the tour"), ("dow-jones", "figure by figure")])

@@ -6,8 +6,8 @@ import pytest
 
 import naive
 from engine import Baseline, Events, InputError, Marks, Model
-from engine.powerlaw import TOLERANCE, mixture
-from engine.presets import PRESETS
+from engine.model.kernels.power_law import TOLERANCE, mixture
+from engine.model.presets import PRESETS
 
 NAN, INF = float("nan"), float("inf")
 
@@ -56,7 +56,7 @@ def test_branching_of_sums_and_power_laws():
         ({"mu": []}, "mu has shape (0,)"),
         ({"names": ["a", "a"]}, "named 'a'"),
         ({"names": ["a"]}, "names has 1"),
-        ({"power": 1}, "power is 1"),
+        ({"power": 0}, "power is 0"),
         ({"initial": "stationary"}, "one stream"),
         ({"initial": [1, -2]}, "initial[1] is -2"),
         ({"marks": Marks(vector=True, scale=[1, 1])}, "one stream"),

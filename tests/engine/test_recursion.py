@@ -18,8 +18,8 @@ from engine import (
 )
 from engine.jit import kernel
 from engine.jit.decay import kept_and_lost
-from engine.outline import outline
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
+from engine.recursion.outline import outline
 
 VARIANTS = {
     "plain": {},

@@ -7,9 +7,9 @@ from plotly.graph_objects import Figure
 from streamlit.testing.v1 import AppTest
 
 from ui.charts.sheet import Sheet
-from ui.navigation import FOLDER
-from ui.server import SHELL
-from ui.session import Session
+from ui.shell.navigation import FOLDER
+from ui.shell.server import SHELL
+from ui.state.session import Session
 
 
 class Visit:

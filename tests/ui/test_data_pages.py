@@ -17,7 +17,7 @@ from engine.io.reading import load_table
 from ui import exports
 from ui.data.current import example
 from ui.data.dataset import Dataset, Source
-from ui.session import Session, preset_scene
+from ui.state.session import Session, preset_scene
 
 
 def given(visit, content, name="mine.csv"):

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from engine import InputError, Model
 from engine.io.link import Scene, from_link, to_link
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from naive import LOPSIDED
 from ui.editor import edits
 from ui.editor.matrices import apply
-from ui.session import Session, preset_scene
+from ui.state.session import Session, preset_scene
 
 KINDS = ("mu", "name", "alpha", "branching", "beta", "rho", "seed", "horizon", "entry", "reseed", "pick")
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from engine import InputError, bootstrap, forecast, intensity, simulate
+from engine.analysis.scenes import path_of
 from engine.diagnostics.attribution import attribution
 from engine.diagnostics.empirical import fano_curve
 from engine.diagnostics.gaps import WALK_LIMITS, largest_excursion
@@ -25,10 +26,9 @@ from engine.theory.transient import moments
 from ui.checking import next_models
 from ui.editor.edits import with_jump
 from ui.fitting.current import suited
-from ui.navigation import TITLES
-from ui.simulated import path_of
 from ui.teaching.experiments import TOURS
 from ui.teaching.guide import dataset_of
+from ui.text.titles import TITLES
 
 EXPERIMENTS = {each.key: each for tour in TOURS.values() for each in tour}
 CLAIMS = {}

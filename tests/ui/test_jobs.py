@@ -4,8 +4,8 @@ import threading
 import numpy as np
 
 from engine import InputError
-from ui import jobs
-from ui.jobs import Cancelled, Jobs
+from ui.state import jobs
+from ui.state.jobs import Cancelled, Jobs
 
 
 def finished(job):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from engine import Model
+from engine.analysis.scenes import preset_scene
 from engine.io.link import Scene
 from page_views import VIEWS
 from ui.editor.edits import resized, with_kernel
-from ui.session import preset_scene
 
 CHEN = preset_scene("chen")
 NOT_PERFECT = {"clusters", "cost", "bias"}

@@ -8,15 +8,14 @@ import pytest
 
 import engine
 from engine import Baseline
+from engine.analysis.scenes import path_of, preset_scene
 from engine.inference.family import Family
 from engine.io.export import events_csv
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from ui.data.current import example
 from ui.data.dataset import Source
-from ui.formatting import figure, fixed, p_equals
-from ui.session import preset_scene
-from ui.simulated import path_of
 from ui.teaching import snippets
+from ui.text.formatting import figure, fixed, p_equals
 
 
 @pytest.fixture(autouse=True)

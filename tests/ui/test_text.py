@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.analysis.scenes import preset_scene
 from engine.diagnostics.verdict import Finding
 from page_views import VIEWS
 from ui.charts.clock import Clock
-from ui.formatting import figure, percent, radius, short_names
-from ui.session import preset_scene
 from ui.summaries import overall_verdict
+from ui.text.formatting import figure, percent, radius, short_names
 
 
 @pytest.mark.parametrize(

@@ -3,17 +3,16 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Events
 from engine.diagnostics.gaps import QQ, WALK_LIMITS
-from engine.diagnostics.verdict import StreamCheck
+from engine.diagnostics.residuals import StreamCheck
 
-from ..formatting import p_equals
+from ..text.palette import ALARM, MUTED, stream_colour
 from .clock import Clock
-from .palette import ALARM, MUTED, stream_colour
 from .paths import PIXELS, barcode, lane_share, raster
 from .sheet import Sheet, plain
+from .wire import Figure
 
 
 def qq_cell(sheet: Sheet, title: str, remark: str, qq: QQ, colour: str, noun: str) -> None:
@@ -28,12 +27,14 @@ def qq_cell(sheet: Sheet, title: str, remark: str, qq: QQ, colour: str, noun: st
 
 
 def _qq(sheet: Sheet, i: int, check: StreamCheck) -> None:
-    remark = f"QQ plot, {p_equals(check.p_value)}" if len(check.gaps) else "no events"
-    qq_cell(sheet, plain(check.name, 18), plain(remark), check.qq, stream_colour(i), "gap")
+    remark = "QQ plot" if len(check.gaps) else "no events"
+    qq_cell(sheet, plain(check.name, 18), remark, check.qq, stream_colour(i), "residual" if check.counted else "gap")
 
 
 def _walk(sheet: Sheet, i: int, check: StreamCheck) -> None:
-    panel = sheet.cell(plain(check.name, 18), "Rescaled time", "Count − expected", "residual count")
+    panel = sheet.cell(
+        plain(check.name, 18), "Rescaled time", "Excess so far" if check.counted else "Count − expected", "drift"
+    )
     for level, name in ((0.99, "99% band"), (0.95, "95% simultaneous band")):
         reach = WALK_LIMITS[level] * np.sqrt(check.total)
         panel.band([0, check.total], -reach, reach, MUTED, name, 0.15)
@@ -45,13 +46,11 @@ def _walk(sheet: Sheet, i: int, check: StreamCheck) -> None:
 
 
 def _memory(sheet: Sheet, i: int, check: StreamCheck) -> None:
-    lags = np.arange(1, len(check.correlations) + 1)
-    remark = f"autocorrelation, {p_equals(check.correlation_p_value)}" if len(lags) else "too few gaps"
-    panel = sheet.cell(plain(check.name, 18), "Lag, in gaps", "Correlation", plain(remark))
-    panel.band(
-        [0.3, len(lags) + 0.7], -check.correlation_limit, check.correlation_limit, MUTED, "95% simultaneous band"
-    )
-    panel.segments(lags, 0, lags, check.correlations, stream_colour(i), width=4, hoverinfo="x+y")
+    values, limit, _ = check.correlations
+    lags, remark = np.arange(1, len(values) + 1), "autocorrelation" if len(values) else "too few gaps"
+    panel = sheet.cell(plain(check.name, 18), f"Lag, in {'bins' if check.counted else 'gaps'}", "Correlation", remark)
+    panel.band([0.3, len(lags) + 0.7], -limit, limit, MUTED, "95% simultaneous band")
+    panel.segments(lags, 0, lags, values, stream_colour(i), width=4, hoverinfo="x+y")
 
 
 PLOTS: dict[str, Callable[[Sheet, int, StreamCheck], None]] = {
@@ -61,25 +60,37 @@ PLOTS: dict[str, Callable[[Sheet, int, StreamCheck], None]] = {
 }
 
 
-def residual_figure(checks: Sequence[StreamCheck], streams: Sequence[int], plots: Sequence[str]) -> Figure:
+def residual_figure(
+    checks: Sequence[StreamCheck], streams: Sequence[int], plots: Sequence[str], height: int = 0
+) -> Figure:
     """The named `PLOTS` for each of the streams."""
-    sheet = Sheet(300 if len(streams) * len(plots) < 4 else 215, 280 if len(plots) > 1 else 230)
+    sheet = Sheet(height or (300 if len(streams) * len(plots) < 5 else 205), 220)
     for i in streams:
         for plot in plots:
             PLOTS[plot](sheet, i, checks[i])
     return sheet.figure()
 
 
+def remedy_figure(before: StreamCheck, after: StreamCheck, stream: int) -> Figure:
+    """One stream's QQ plot under a fit and under its remedy."""
+    sheet = Sheet(290, 230)
+    for title, check in (("Before", before), ("After", after)):
+        qq_cell(
+            sheet, title, plain(check.name, 18), check.qq, stream_colour(stream), "residual" if check.counted else "gap"
+        )
+    return sheet.figure()
+
+
 def barcode_figure(events: Events, checks: Sequence[StreamCheck]) -> Figure:
     """Each stream on the real clock, and on its own rescaled one. Trials follow one another."""
-    sheet, clock = Sheet(110 + int(lane_share(len(checks))), 5000), Clock.of(events)
-    span = events.end - events.start
+    sheet, clock = Sheet(110 + int(lane_share(events)), 5000), Clock.of(events)
     if events.trials is not None:
-        times = events.times - events.start + events.trials * span
-        events, clock = (
-            Events(times, events.streams, events.names, 0, events.exposure * (1 + 1e-9)),
-            Clock(None, events.unit),
+        lengths = np.diff(events.windows)[:, 0]
+        times = events.times + (np.cumsum(lengths) - lengths - events.windows[:, 0])[events.trials]
+        events = Events(
+            np.maximum.accumulate(np.maximum(times, 0)), events.streams, events.names, 0, lengths.sum() * (1 + 1e-9)
         )
+        clock = Clock(None, clock.unit)
     lanes = sheet.lanes(events.names) | {"fixedrange": True}
     axis = clock.axis | {"range": clock.x([events.start, events.end]).tolist(), "showgrid": False}
     raster(

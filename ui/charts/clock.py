@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import Events
-from engine.dating import dates_of
+from engine.events.dating import dates_of, duration_in_words, moment_in_words
 from engine.values import UNIT_SECONDS
-
-from ..formatting import figure
 
 _MICROSECOND = np.timedelta64(1, "us")
 _SHORTEST = 10.0  # seconds; plotly's dates end at a tenth of a millisecond, too coarse for less than this
@@ -53,9 +51,7 @@ class Clock:
 
     def moment(self, time: float) -> str:
         """A time in words."""
-        if self.origin is None:
-            return f"{time:.{6 if abs(time) < 1e6 else 13}g}"
-        return str(self.x([time])[0])[:19].replace("T", " ").removesuffix(" 00:00:00")
+        return moment_in_words(time, self.origin, self.unit)
 
     def exactly(self, time: float) -> str:
         """A time in words, down to the microsecond."""
@@ -65,13 +61,4 @@ class Clock:
 
     def duration(self, length: float) -> str:
         """A length of time in words, in the largest unit that it fills."""
-        if self.unit is None:
-            return figure(length)
-        seconds = length * UNIT_SECONDS[self.unit]
-        unit = max(
-            (each for each in UNIT_SECONDS if UNIT_SECONDS[each] <= 1.001 * seconds and each != "weeks"),
-            key=UNIT_SECONDS.__getitem__,
-            default=self.unit,
-        )
-        amount = figure(seconds / UNIT_SECONDS[unit])
-        return f"{amount} {unit[:-1] if amount == '1' else unit}"
+        return duration_in_words(length, self.unit)

@@ -1,21 +1,20 @@
 """Exact sampling: the race between the clocks, and one path beside many."""
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Model
-from engine.inference.forecast import counts_up_to
-from engine.outline import outline
+from engine.recursion.outline import outline
 from engine.simulation.exact import Races
 from engine.simulation.studies import Fan
 from engine.theory.transient import Moments
 
-from ..formatting import figure
+from ..text.formatting import figure
+from ..text.palette import INK, stream_colour
 from .clock import Clock
 from .forecasts import fan_bands
-from .palette import INK, stream_colour
 from .paths import Trace
 from .sheet import Sheet, plain
+from .wire import Figure
 
 _KINDS = ("baseline", "excitation")
 
@@ -76,7 +75,7 @@ def moments_figure(once: Trace, many: Fan, exact: Moments | None, i: int) -> Fig
     times, paths = many.times, f"{many.paths:,} times"
     shown = slice(None) if exact is None else exact.times <= times[-1] * (1 + 1e-9)
     fine, within = np.linspace(0, min(times[-1], once.events.end), 400), once.times <= times[-1]
-    singles = (once.times[within], once.levels[within, i]), (fine, counts_up_to(once.events, fine)[:, i])
+    singles = (once.times[within], once.levels[within, i]), (fine, once.events.counts_up_to(fine)[:, i])
     for title, single, spread, mean, variance in (
         ("Intensity λ", singles[0], many.intensity, "intensity_mean", "intensity_variance"),
         ("Count N", singles[1], many.counts, "count_mean", None),

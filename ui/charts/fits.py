@@ -3,19 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Model
 from engine.inference.bootstrap import Bootstrap
-from engine.inference.granger import Granger
 from engine.inference.histogram import KernelHistogram
 from engine.inference.result import FitResult
 from engine.values import Floats
 
-from ..formatting import figure, short_names
-from .palette import ACCENT, INK, MUTED, stream_colour
+from ..text.formatting import figure, short_names
+from ..text.palette import ACCENT, INK, MUTED, stream_colour
 from .sheet import LOG, Sheet, plain
-from .structure import MANY, network
+from .wire import Figure
 
 _MOST_RATIOS = 11
 _CUT = 1.9207  # half the 95% point of χ² with one degree of freedom
@@ -24,17 +22,19 @@ _CUT = 1.9207  # half the 95% point of χ² with one degree of freedom
 def estimates_figure(result: FitResult, refits: Bootstrap | None, truth: Model | None) -> Figure:
     """ρ and the largest branching ratios, each with its 95% interval."""
     model, size = result.model, result.model.size
-    links = np.sort(np.argsort(-model.branching_matrix, axis=None, kind="stable")[: _MOST_RATIOS * (size > 1)])
+    radius = "rho_within" if result.outlasts_window else "rho"
+    links = np.sort(np.argsort(-np.abs(model.branching_matrix), axis=None, kind="stable")[:_MOST_RATIOS])
+    links = links if size > 1 and not result.outlasts_window else links[:0]
 
     def rows(rho: Floats | float, branching: Floats) -> Floats:
         return np.concatenate([np.ravel(rho), branching.ravel()[links]])
 
-    values = rows(model.spectral_radius, model.branching_matrix)
+    values = rows(result.rho, model.branching_matrix)
     if refits:
-        low, high = (rows(*each) for each in zip(refits.interval("rho"), refits.interval("branching"), strict=True))
+        low, high = (rows(*each) for each in zip(refits.interval(radius), refits.interval("branching"), strict=True))
     else:
-        reach = 1.96 * rows(result.standard_errors["rho"], result.standard_errors["branching"])
-        low, high = np.maximum(values - reach, 0), values + reach
+        reach = 1.96 * rows(result.standard_errors[radius], result.standard_errors["branching"])
+        low, high = np.maximum(values - reach, -np.inf if model.inhibits else 0), values + reach
     short = short_names(model.names, 10)
     names = ["ρ"] + [f"{short[k % size]} → {short[k // size]}" for k in links]
     sheet, lane = Sheet(110 + 26 * len(names)), np.arange(len(names))
@@ -42,24 +42,8 @@ def estimates_figure(result: FitResult, refits: Bootstrap | None, truth: Model |
     panel = sheet.cell("ρ and G", {"rangemode": "tozero"}, sheet.lanes(names, 23), remark)
     panel.segments(low, lane, high, lane, ACCENT, width=4, opacity=0.4)
     panel.dots(values, lane, ACCENT, "Estimate", 9, hoverinfo="x", legend=truth is not None)
-    if truth is not None:
+    if truth is not None and not result.outlasts_window:
         panel.dots(rows(truth.spectral_radius, truth.branching_matrix), lane, INK, "Truth", 9, "x-thin", hoverinfo="x")
-    return sheet.figure()
-
-
-def links_figure(tests: Granger) -> Figure:
-    """The fitted network, with only the significant links in colour."""
-    model = tests.fit.model
-    sheet = Sheet(290 if model.size < MANY else 330)
-    sheet.layout["margin"] |= {"l": 4, "b": 10}
-    network(
-        sheet,
-        "Links",
-        model.names,
-        model.branching_matrix,
-        tests.significant(),
-        remark="grey: not significant",
-    )
     return sheet.figure()
 
 
@@ -92,7 +76,7 @@ def kernel_figure(
     curves, sheet = model.kernel(lags), Sheet(320 if len(links) == 1 else 240, 400 if len(links) == 4 else 280)
     for i, j in links:
         heights, firm = estimate.heights[:, i, j], estimate.children[:, i, j] >= 5
-        top = max(heights.max(), curves[0, i, j]) or 1.0
+        top = max(heights.max(), curves[:, i, j].max()) or 1.0
         floor = max(heights.min(where=heights > 0, initial=top / 100) / 5, top * 1e-9)
         decades = np.log10([floor, 3 * top])
         y = LOG | {"title": "Added intensity", "range": decades.tolist(), "dtick": int(np.ptp(decades) // 6 + 1)}

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Events
-from engine.inference.backtest import Backtest
-from engine.inference.forecast import Forecast, counts_up_to
+from engine.analysis.outlook import Outlook
+from engine.forecasting.backtest import Backtest
+from engine.forecasting.forecast import Forecast
 from engine.values import Floats
 
+from ..text.palette import ACCENT, ALARM, INK, MUTED, stream_colour
 from .clock import Clock
-from .palette import ALARM, INK, MUTED, stream_colour
 from .sheet import Panel, Sheet, plain
+from .wire import Figure
 
 _CHANCE = {"title": "Chance", "range": [0, 1.03], "tickformat": ".0%", "hoverformat": ".1%"}
 
@@ -23,46 +24,82 @@ def fan_bands(panel: Panel, times: Floats, quantiles: Floats, colour: str) -> No
     panel.band(times, quantiles[1], quantiles[2], colour, "50%", 0.26)
 
 
-def fan_figure(future: Forecast, events: Events, streams: Sequence[int]) -> Figure:
-    """Counts from the moment of the forecast, with the recent past before it and what really happened over it."""
-    sheet, clock = Sheet(300 if len(streams) < 4 else 215, 300), Clock.of(events)
+def _fan(sheet: Sheet, future: Forecast, events: Events, stream: int | None) -> None:
+    clock, columns = Clock.of(events), slice(None) if stream is None else slice(stream, stream + 1)
     now, end = future.times[0], future.times[-1]
     past = np.linspace(max(now - (end - now) / 2, events.start), now, 150)
-    later = np.linspace(now, min(end, events.end), 300)
-    counts = counts_up_to(events, np.concatenate([past, later]))
+    later = np.linspace(now, max(min(end, events.end), now), 300)
+    counts = events.counts_up_to(np.concatenate([past, later]))[:, columns].sum(axis=1)
     counts -= counts[len(past)]
-    for i in streams:
-        panel = sheet.cell(plain(events.names[i], 24), clock.axis, "Events from then on", clock=clock)
-        levels = np.quantile(future.cumulative[:, :, i], [0.05, 0.25, 0.75, 0.95, 0.5], axis=0, method="inverted_cdf")
-        fan_bands(panel, future.times, levels, stream_colour(i))
-        panel.line(future.times, levels[4], stream_colour(i), "Median", 2.2)
-        panel.line(past, counts[: len(past), i], MUTED, "Before", 1.5, shape="hv")
-        if events.end > now:
-            panel.line(later, counts[len(past) :, i], INK, "What happened", 1.8, shape="hv")
-        panel.rule(x=now)
+    name, colour = _look(events, stream)
+    panel = sheet.cell(name, clock.axis | {"nticks": 6}, "Events from then on", clock=clock)
+    levels = np.quantile(
+        future.cumulative[:, :, columns].sum(axis=2), [0.05, 0.25, 0.75, 0.95, 0.5], axis=0, method="inverted_cdf"
+    )
+    fan_bands(panel, future.times, levels, colour)
+    panel.line(future.times, levels[4], colour, "Median", 2.2)
+    panel.line(past, counts[: len(past)], MUTED, "Before", 1.5, shape="hv")
+    if events.end > now:
+        panel.line(later, counts[len(past) :], INK, "What happened", 1.8, shape="hv")
+    panel.rule(x=now)
+
+
+def _look(events: Events, stream: int | None) -> tuple[str, str]:
+    if stream is None and len(events.names) > 1:
+        return "All streams together", ACCENT
+    return plain(events.names[stream or 0], 24), stream_colour(stream or 0)
+
+
+def fan_figure(future: Forecast, events: Events, height: int = 300) -> Figure:
+    """Counts from the moment of the forecast, with the recent past before it and what really happened over it."""
+    sheet = Sheet(height)
+    _fan(sheet, future, events, None)
     return sheet.figure()
 
 
-def chances_figure(future: Forecast, events: Events, streams: Sequence[int], threshold: float) -> Figure:
-    """The expected intensity, the chance of at least k events, of an event by each time, and of a large mark."""
-    sheet, clock = Sheet(250, 280 if future.largest_marks is None else 225), Clock.of(events)
+def _survival(panel: Panel, values: Floats, asked: float, colour: str, shape: str = "linear") -> None:
+    """The chance of each value or more, with a dot at the one that was asked about."""
+    known = np.sort(values[np.isfinite(values)])
+    if len(known):
+        levels = np.unique(known[np.linspace(0, 0.997 * (len(known) - 1), 200).astype(int)])
+        panel.line(levels, (values[:, None] >= levels).mean(axis=0), colour, shape=shape)
+    panel.dots([asked], [(values >= asked).mean()], INK, size=9)
+
+
+def outlook_figure(outlook: Outlook) -> Figure:
+    """The fan, beside the chance of each size if there are sizes, or else of each count."""
+    sheet, future, stream, sizes = Sheet(300, 330), outlook.future, outlook.stream, outlook.study.sizes
+    _fan(sheet, future, outlook.events, stream)
+    colour = _look(outlook.events, stream)[1]
+    if sizes and outlook.size is not None and future.largest_marks is not None:
+        largest = future.largest_marks[:, outlook.streams].max(axis=1)
+        shift = outlook.size - sizes.size(sizes.mark(outlook.size, stream), stream)  # half a step, for rounded marks
+        values = np.array([sizes.size(each, stream) + shift if np.isfinite(each) else -np.inf for each in largest])
+        _survival(sheet.cell("The chance of each size", sizes.label(stream), _CHANCE), values, outlook.size, colour)
+    else:
+        panel = sheet.cell("The chance of each count", "At least so many events", _CHANCE)
+        _survival(panel, outlook.counts.astype(float), outlook.count, colour, "vh")
+    return sheet.figure()
+
+
+def pace_figure(outlook: Outlook) -> Figure:
+    """The expected intensity, and the chance of an event by each time."""
+    future, events = outlook.future, outlook.events
+    sheet, clock, colour = Sheet(230, 330), Clock.of(events), _look(events, outlook.stream)[1]
     rate = sheet.cell("Expected intensity", clock.axis | {"nticks": 4}, {"rangemode": "tozero"}, clock=clock)
-    many = sheet.cell("At least k events", "k", _CHANCE)
+    rate.line(future.times, future.intensity[:, outlook.streams].sum(axis=1), colour)
     soon = sheet.cell("The next event has come", f"Wait ({events.unit})" if events.unit else "Wait", _CHANCE)
-    most = np.quantile(future.counts[:, streams], 0.99, axis=0).max()
-    counts = np.unique(np.linspace(1, most + 2, 200).round())
-    longest = np.quantile(np.minimum(future.waits[:, streams], np.ptp(future.times)), 0.98, axis=0).max()
-    waits = np.linspace(0, longest, 150)
-    for i in streams:
-        style = stream_colour(i), plain(events.names[i], 20)
-        rate.line(future.times, future.intensity[:, i], *style, legend=len(events.names) > 1)
-        many.line(counts, (future.counts[:, i, None] >= counts).mean(axis=0), *style, shape="vh", legend=False)
-        soon.line(waits, (future.waits[:, i, None] <= waits).mean(axis=0), *style, legend=False)
-    if future.largest_marks is not None:
-        large = sheet.cell("An event above this size", "Mark", _CHANCE)
-        sizes = np.linspace(threshold, np.quantile(np.maximum(future.largest_marks.max(axis=1), threshold), 0.995), 150)
-        for i in streams:
-            large.line(sizes, (future.largest_marks[:, i, None] > sizes).mean(axis=0), stream_colour(i))
+    first = future.waits[:, outlook.streams].min(axis=1)
+    waits = np.linspace(0, np.quantile(np.minimum(first, np.ptp(future.times)), 0.98), 150)
+    soon.line(waits, (first[:, None] <= waits).mean(axis=0), colour)
+    return sheet.figure()
+
+
+def cascade_figure(sizes: Floats) -> Figure:
+    """The chance of each final size or more."""
+    sheet = Sheet(300)
+    panel = sheet.cell("The cascade's final size", "At least so many events", _CHANCE)
+    _survival(panel, sizes, float(np.quantile(sizes, 0.5, method="inverted_cdf")), ACCENT, "vh")
     return sheet.figure()
 
 

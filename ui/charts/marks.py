@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Events, Marks, Model, simulate
 from engine.diagnostics.gaps import QQ
+from engine.inference.etas import Completeness
 from engine.values import Floats
 
+from ..text.palette import ACCENT, INK, MUTED, stream_colour
 from .checks import qq_cell
-from .palette import ACCENT, INK, MUTED, stream_colour
+from .clock import Clock
 from .sheet import Sheet, plain
+from .wire import Figure
 
 _PAIRS, _POINTS = 6, 250
 
@@ -77,4 +79,21 @@ def pairs_figure(model: Model, events: Events) -> Figure:
         panel = sheet.cell("Pair plot", plain(names[a]), plain(names[b]))
         panel.dots(drawn[:, a], drawn[:, b], MUTED, "Drawn from the law", 5, opacity=0.45)
         panel.dots(seen[:, a], seen[:, b], stream_colour(0), "Data", 5, opacity=0.8)
+    return sheet.figure()
+
+
+def completeness_figure(found: Completeness, events: Events) -> Figure:
+    """The b-value by threshold and over time, each with its 95% band."""
+    sheet, clock, b = Sheet(250, 330), Clock.of(events), {"title": "b-value", "rangemode": "tozero"}
+    by_threshold = sheet.cell("By threshold", "Marks from here on", b, "flat where the catalogue is complete")
+    over_time = sheet.cell("Over time", clock.axis, b, "low where small events are missed", clock)
+    for panel, rows, proposed in (
+        (by_threshold, found.by_threshold, found.threshold),
+        (over_time, found.over_time, found.complete_from),
+    ):
+        x, value, error = rows[np.isfinite(rows[:, 1])].T
+        panel.band(x, value - 1.96 * error, value + 1.96 * error, ACCENT)
+        panel.line(x, value, ACCENT)
+        if proposed is not None:
+            panel.rule(x=proposed, colour=INK)
     return sheet.figure()

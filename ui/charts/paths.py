@@ -5,17 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Events, Model
-from engine.outline import outline
+from engine.recursion import counts as binned
+from engine.recursion.outline import outline
 from engine.values import Floats, Ints
 
+from ..text.palette import ACCENT, INK, MUTED, rgba, stream_colour
 from .clock import Clock
-from .palette import INK, MUTED, stream_colour
 from .sheet import Panel, Row, Sheet, plain
+from .wire import Figure
 
 PIXELS = 900
+CROWD = 12  # streams, past which one line stands for all of them
 _FOOT = 0.38  # where the ticks of a lane stand; lanes are counted downwards
 
 
@@ -33,11 +35,23 @@ class Trace:
 
 def pixels_for(streams: int) -> int:
     """Fewer points a stream where there are many streams."""
-    return int(np.clip(6000 / streams, 120, PIXELS))
+    return int(np.clip(6000 / streams, 120, PIXELS)) if streams <= CROWD else 300
 
 
 def trace(model: Model, events: Events, start: float, end: float) -> Trace:
-    """Follow the intensity from `start` to `end`."""
+    """Follow the intensity from `start` to `end`. For counts, its mean over each bin, given the earlier bins."""
+    if binned.is_followed(model, events) and events.bin_width and end - start < 4 * PIXELS * events.bin_width:
+        bins = binned.Bins.of(events)
+        starts = events.clock().to_calendar(bins.starts[bins.unscored :] + bins.width / 2) - bins.width / 2
+        rates = binned.predict(model, events, bins).mean[:, : model.size] / bins.width
+        return Trace(
+            model,
+            events,
+            start,
+            end,
+            np.column_stack([starts, starts + bins.width]).ravel(),
+            np.repeat(rates, 2, axis=0),
+        )
     return Trace(model, events, start, end, *outline(model, events, start, end, pixels_for(model.size)))
 
 
@@ -71,8 +85,51 @@ def _density(panel: Panel, edges: Floats, counts: Ints, lane: int, colour: str, 
     panel.area(np.repeat(edges, 2), lane + _FOOT - np.pad(np.repeat(heights, 2), 1), colour, opacity=opacity)
 
 
-def raster(panel: Panel, events: Events, start: float, end: float, counting: Panel | None = None, **style: Any) -> bool:
-    """A lane for each stream, and its counting process if there is a panel for that. True if ticks hold many events."""
+def _crowd(panel: Panel, events: Events, start: float, end: float, counting: Panel | None) -> str:
+    """Too many lanes for ticks: shades of a grid."""
+    size, rows = len(events.names), within(events.times, start, end)
+    ranges = (-0.5, size - 0.5), (start, end)
+    counts, lanes, edges = np.histogram2d(events.streams[rows], events.times[rows], (min(size, 125), 240), ranges)
+    shades = {"z": np.sqrt(counts / counts.max(initial=1)), "zmin": 0, "zmax": 1, "showscale": False}
+    scale = [[0, rgba(ACCENT, 0)], [0.8, rgba(ACCENT)], [1, rgba(ACCENT)]]
+    panel.trace(
+        (edges[1:] + edges[:-1]) / 2,
+        (lanes[1:] + lanes[:-1]) / 2,
+        type="heatmap",
+        colorscale=scale,
+        hoverinfo="skip",
+        **shades,
+    )
+    if counting:
+        counting.line(
+            edges, rows.start + np.append(0, counts.sum(axis=0).cumsum()), ACCENT, "All streams", 1.6, legend=False
+        )
+    return "stronger where denser"
+
+
+def _bars(panel: Panel, events: Events, start: float, end: float, counting: Panel | None) -> str:
+    """Counts in bins, or in as many bins together as a pixel holds."""
+    assert events.bin_width is not None
+    width, size = events.bin_width * np.ceil((end - start) / events.bin_width / PIXELS), len(events.names)
+    first = events.start + (start - events.start) // events.bin_width * events.bin_width
+    edges = first + width * np.arange(np.ceil((end - first) / width) + 1)
+    totals = events.counts_up_to(edges)
+    counts = np.diff(totals, axis=0)
+    for i in range(size):
+        heights = 0.88 * counts[:, i] / counts[:, i].max(initial=1)
+        panel.area(np.repeat(edges, 2), i + _FOOT - np.pad(np.repeat(heights, 2), 1), stream_colour(i))
+        if counting:
+            counting.line(edges, totals[:, i], stream_colour(i), plain(events.names[i]), 1.6, legend=False)
+    tallest = ", ".join(f"{each:,}" for each in counts.max(axis=0, initial=0)[:4])
+    return f"a bar for each {Clock.of(events).duration(width).removeprefix('1 ')}; the tallest: {tallest}"
+
+
+def raster(panel: Panel, events: Events, start: float, end: float, counting: Panel | None = None, **style: Any) -> str:
+    """A lane for each stream, and its counting process if there is a panel for that. Returns how to read it."""
+    if len(events.names) > 2 * CROWD:
+        return _crowd(panel, events, start, end, counting)
+    if events.bin_width and end - start < 20 * PIXELS * events.bin_width:
+        return _bars(panel, events, start, end, counting)
     size, rows = len(events.names), within(events.times, start, end)
     times, streams = events.times[rows], events.streams[rows]
     before = np.bincount(events.streams[: rows.start], minlength=size)
@@ -89,7 +146,7 @@ def raster(panel: Panel, events: Events, start: float, end: float, counting: Pan
             at, totals = np.concatenate([[start], own, [end]]), np.minimum(np.arange(len(own) + 2), len(own))
         if counting:
             counting.line(at, before[i] + totals, stream_colour(i), plain(name), 1.6, shape="hv", legend=False)
-    return crowded
+    return "taller where denser; zoom in for each one" if crowded else ""
 
 
 def stems(panel: Panel, events: Events, start: float, end: float, floor: float) -> None:
@@ -97,8 +154,8 @@ def stems(panel: Panel, events: Events, start: float, end: float, floor: float) 
     assert events.marks is not None
     rows = within(events.times, start, end)
     marks = events.marks[rows] if events.marks.ndim == 1 else events.marks[rows].max(axis=1)
-    for i in range(len(events.names)):
-        own = events.streams[rows] == i
+    for i in range(len(events.names) if len(events.names) <= CROWD else 1):
+        own = (events.streams[rows] == i) | (len(events.names) > CROWD)
         times, sizes = events.times[rows][own], marks[own]
         if len(times) > PIXELS:
             firsts = np.unique(np.searchsorted(times, np.linspace(start, times[-1], PIXELS)))
@@ -115,15 +172,20 @@ def intensities(panel: Panel, path: Trace) -> None:
         times = times[firsts]
         highs, lows = np.maximum.reduceat(path.levels, firsts), np.minimum.reduceat(path.levels, firsts)
     width = 1.7 if lows is None and len(times) * size < 2500 else 1.0
+    if size > CROWD:
+        panel.line(times, highs.sum(axis=1), ACCENT, "All streams", 1.4, legend=False)
+        return
     for i, name in enumerate(path.events.names):
         if lows is not None:
             panel.band(times, lows[:, i], highs[:, i], stream_colour(i), opacity=0.4 / size)
         panel.line(times, highs[:, i], stream_colour(i), plain(name), width, legend=False)
 
 
-def lane_share(streams: int) -> float:
-    """The height of a raster, in pixels."""
-    return float(np.clip(14 * streams + 12, 30, 170))
+def lane_share(events: Events) -> float:
+    """The height of a raster, in pixels. Bars of counts need more than ticks."""
+    streams = len(events.names)
+    counted = events.bin_width is not None and events.ties > len(events) / 20
+    return float(np.clip(90 + 25 * streams if counted else 14 * streams + 12, 30, 170))
 
 
 def only_in(events: Events, other: Events) -> list[Floats]:
@@ -137,6 +199,9 @@ def only_in(events: Events, other: Events) -> list[Floats]:
 def _compare(
     top: Panel, lanes: Panel, path: Trace, ghost: Trace, added: Sequence[Floats], lost: Sequence[Floats]
 ) -> None:
+    if path.model.size > CROWD:
+        top.band(ghost.times, 0, ghost.levels.sum(axis=1), MUTED, opacity=0.22)
+        return
     for i in range(path.model.size):
         top.band(ghost.times, 0, ghost.levels[:, i], MUTED, opacity=0.22)
         barcode(lanes, lost[i], i, path.start, path.end, INK, 0.3, opacity=0.6)
@@ -158,12 +223,12 @@ def path_figure(
         top: the upper end of the intensity axis, to match another figure's.
     """
     model, events = path.model, path.events
-    sheet = Sheet(height + int(lane_share(model.size)) - 40)
+    sheet = Sheet(height + int(lane_share(events)) - 40)
     rising = {"rangemode": "tozero"}
     rows: list[Row] = [(70.0, {})] * (model.marks is not None) + [
         (170.0, rising | ({"range": [0, top]} if top else {}))
     ]
-    rows += [(lane_share(model.size), sheet.lanes(events.names))] + [(75.0, {})] * counts
+    rows += [(lane_share(events), sheet.lanes(events.names))] + [(75.0, {})] * counts
     panels = sheet.stack(Clock.of(events), events.start, events.end, rows)
     if model.marks is not None:
         panels[0].heading("Marks", "the largest component" * model.marks.vector)
@@ -172,19 +237,15 @@ def path_figure(
     if ghost:
         _compare(levels, lanes, path, *ghost)
     intensities(levels, path)
-    means = model.stationary_mean if counts else None
+    means = model.stationary_mean if counts and model.size <= CROWD else None
     for i, mean in enumerate([] if means is None else means):
         levels.line([path.start, path.end], [mean, mean], stream_colour(i), width=1.2, dash="dash")
-    crowded = raster(lanes, events, path.start, path.end, *counting, opacity=0.3 if ghost else 1.0)
+    remark = raster(lanes, events, path.start, path.end, *counting, opacity=0.3 if ghost else 1.0)
     levels.heading(
-        title, " · ".join(["dashed: stationary mean"] * (means is not None) + ["grey: pinned model"] * bool(ghost))
+        f"{title}, all streams together" if model.size > CROWD else title,
+        " · ".join(["dashed: stationary mean"] * (means is not None) + ["grey: pinned model"] * bool(ghost)),
     )
-    remark = (
-        "strong: added · pale: in both · short: lost"
-        if ghost
-        else "taller where denser; zoom in for each one" * crowded
-    )
-    lanes.heading("Events", remark)
+    lanes.heading("Events", "strong: added · pale: in both · short: lost" if ghost else remark)
     for panel in counting:
         panel.heading("Count N")
     return sheet.figure()
@@ -192,16 +253,15 @@ def path_figure(
 
 def events_figure(events: Events, start: float, end: float) -> Figure:
     """Events with no model: their marks, the raster and the counting processes."""
-    size = len(events.names)
-    sheet = Sheet(220 + int(lane_share(size)) + 80 * (events.marks is not None))
+    sheet = Sheet(220 + int(lane_share(events)) + 80 * (events.marks is not None))
     rows: list[Row] = [(70.0, {})] * (events.marks is not None) + [
-        (lane_share(size), sheet.lanes(events.names)),
+        (lane_share(events), sheet.lanes(events.names)),
         (120.0, {}),
     ]
     *marks, lanes, counting = sheet.stack(Clock.of(events), events.start, events.end, rows)
     if events.marks is not None:
         marks[0].heading("Marks", plain(", ".join(events.mark_names)))
         stems(marks[0], events, start, end, events.marks.min() if len(events) else 0.0)
-    lanes.heading("Events", "taller where denser; zoom in for each one" * raster(lanes, events, start, end, counting))
+    lanes.heading("Events", raster(lanes, events, start, end, counting))
     counting.heading("Count N")
     return sheet.figure()

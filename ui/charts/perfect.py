@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Model
 from engine.simulation.perfect import Proposals
 from engine.simulation.studies import Costs, Fan
 from engine.values import Floats, Ints, counted
 
+from ..text.palette import ACCENT, INK, MUTED, rgba, stream_colour
 from .clock import Clock
-from .palette import ACCENT, INK, MUTED, rgba, stream_colour
 from .sheet import HIDDEN, Sheet, plain
+from .wire import Figure
 
 MOST_CLUSTERS, _MOST_TICKS = 36, 3000
 

@@ -1,15 +1,15 @@
 """A series of returns, and the thresholds that turn it into events."""
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Events
 from engine.values import Floats
 
+from ..text.palette import MUTED, stream_colour
 from .clock import Clock
-from .palette import MUTED, stream_colour
 from .paths import PIXELS
 from .sheet import Sheet
+from .wire import Figure
 
 
 def returns_figure(events: Events, times: Floats, returns: Floats, thresholds: tuple[float, float]) -> Figure:

@@ -3,15 +3,15 @@
 from typing import Any
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Model
 from engine.values import Floats
 
-from ..formatting import figure
-from .palette import ACCENT, ALARM, INK, MUTED, PAPER, rgba, stream_colour
+from ..text.formatting import figure
+from ..text.palette import ACCENT, ALARM, INK, MUTED, PAPER, rgba, stream_colour
+from .matrix import link_matrix
 from .sheet import Sheet, plain
-from .structure import link_matrix
+from .wire import Figure
 
 _WARM = "240,160,40"
 _TAG: dict[str, Any] = {"bgcolor": rgba(PAPER, 0.7), "borderpad": 3}
@@ -39,6 +39,19 @@ def _colours(quantity: str, values: Floats) -> dict[str, Any]:
     }
 
 
+def _edge(xs: Floats, ys: Floats, rho: Floats) -> tuple[Floats, Floats]:
+    """The line where ρ is 1. ρ is monotone along each axis, so its points are in order along one diagonal."""
+    excess, points = np.minimum(rho, 3) - 1, []
+    for grid, flipped in ((excess, False), (excess.T, True)):
+        row, column = np.nonzero((grid[:, :-1] < 0) != (grid[:, 1:] < 0))
+        between = column + grid[row, column] / (grid[row, column] - grid[row, column + 1])
+        points.append((row, between) if flipped else (between, row))
+    across, up = map(np.concatenate, zip(*points, strict=True))
+    rising = (across - across.mean()) @ (up - up.mean()) > 0
+    order = np.argsort(across + up if rising else across - up)
+    return np.interp(across[order], np.arange(len(xs)), xs), np.interp(up[order], np.arange(len(ys)), ys)
+
+
 def map_figure(
     axes: tuple[Floats, Floats],
     titles: tuple[str, str, str],
@@ -46,33 +59,29 @@ def map_figure(
     rho: Floats,
     values: Floats,
     here: tuple[float, float],
+    inhibits: bool,
+    hover: bool,
 ) -> Figure:
     """The quantity over the plane, the line where ρ is 1, and the model. `titles` name both axes and the quantity."""
     (xs, ys), sheet = axes, Sheet(440)
     sheet.layout["margin"]["r"] = 62
     x, y = (
-        {"title": plain(title, 60), "range": [0, at[-1] + at[0]], "showgrid": False}
+        {"title": plain(title, 60), "range": [1.5 * at[0] - at[1] / 2, 1.5 * at[-1] - at[-2] / 2], "showgrid": False}
         for title, at in zip(titles, axes, strict=False)
     )
-    panel = sheet.cell(titles[2], x, y, "click to move the model")
+    panel = sheet.cell(titles[2], x, y, "drag the point")
     colours = _colours(quantity, values)
     colours["colorbar"] |= {"thickness": 12, "outlinewidth": 0, "x": 1, "xpad": 6, "ypad": 0}
-    hover = "%{x:.3~g}, %{y:.3~g}: %{text:.3~g}<extra></extra>"
-    panel.trace(xs, ys, type="heatmap", text=values, hovertemplate=hover, hoverongaps=True, **colours)
+    if hover:
+        colours |= {"text": values, "hovertemplate": "%{x:.3~g}, %{y:.3~g}: %{text:.3~g}<extra></extra>"}
+    panel.trace(xs, ys, type="heatmap", hoverongaps=True, **colours)
     if rho.min() < 1 < rho.max():
-        edge = {"start": 1, "end": 1, "size": 1, "coloring": "none"}
-        panel.trace(
-            xs,
-            ys,
-            type="contour",
-            z=np.minimum(rho, 3),
-            contours=edge,
-            line={"color": rgba(INK), "width": 2},
-            hoverinfo="skip",
-            showscale=False,
-        )
+        panel.line(*_edge(xs, ys, rho), INK, width=2, hoverinfo="skip")
     distance = np.hypot(*np.meshgrid((xs - here[0]) / xs[-1] / 2, (ys - here[1]) / ys[-1]))
-    for region, words in ((rho < 1, "Stable: ρ &lt; 1"), (rho >= 1, "Explosive: ρ &gt; 1")):
+    for region, words in (
+        (rho < 1, "Stable: ρ &lt; 1"),
+        (rho >= 1, "Not guaranteed stable" if inhibits else "Explosive: ρ &gt; 1"),
+    ):
         if region.mean() > 0.06:
             row, column = np.nonzero(region)
             in_the_way = distance[region] < 0.12

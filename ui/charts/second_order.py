@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from plotly.graph_objects import Figure
-
 from engine.diagnostics.comparison import Comparison
 
-from .palette import INK, stream_colour
+from ..text.palette import INK, stream_colour
 from .sheet import LOG, Sheet, plain
+from .wire import Figure
 
 
 def second_order_figure(

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from plotly.graph_objects import Figure
 
-from ..formatting import short_names, shortened
+from ..text.formatting import short_names, shortened
+from ..text.palette import INK, MUTED, PAPER, rgba
 from .clock import Clock
-from .palette import INK, MUTED, PAPER, rgba
+from .wire import Figure
 
 _AXIS = {
     "gridcolor": rgba(MUTED, 0.14),
@@ -209,15 +209,12 @@ class Sheet:
 
     def stack(self, clock: Clock, start: float, end: float, rows: Sequence[Row]) -> list[Panel]:
         """Panels on one time axis."""
-        gap = 26 / (self.layout["height"] - 68)
-        unit, top = (1 - gap * (len(rows) - 1)) / sum(share for share, _ in rows), 1.0
+        total = sum(share for share, _ in rows)
+        self.meta["shares"] = [share / total for share, _ in rows]  # the browser lays them out
         panels = [self._panel(1, k + 1, clock) for k in range(len(rows))]
         for panel, (share, axis) in zip(panels, rows, strict=True):
-            domain = [max(top - share * unit, 0.0), top]
-            self.layout[f"yaxis{panel.y[1:]}"] = _axis(
-                axis, domain=domain, **_THOUSANDS, fixedrange=True, nticks=6 if share * unit > 0.3 else 3
-            )
-            top = domain[0] - gap
+            ticks = 6 if share / total > 0.35 else 3
+            self.layout[f"yaxis{panel.y[1:]}"] = _axis(axis, **_THOUSANDS, fixedrange=True, nticks=ticks)
         span = clock.x([start, end]).tolist()
         self.layout["xaxis"] = _axis(
             clock.axis,
@@ -230,9 +227,9 @@ class Sheet:
         )
         return panels
 
-    def lanes(self, names: Sequence[str], length: int = 16) -> dict[str, Any]:
+    def lanes(self, names: Sequence[str], length: int = 16, most: int = 13) -> dict[str, Any]:
         """A y axis with a named lane for each stream, the first on top."""
-        shown = range(0, len(names), len(names) // 13 + 1)
+        shown = range(0, len(names), (len(names) - 1) // most + 1)
         names = short_names(names, length)
         longest = max(len(names[i]) for i in shown)
         self.layout["margin"]["l"] = max(self.layout["margin"]["l"], 14 + 7 * longest)
@@ -244,6 +241,6 @@ class Sheet:
         self.meta["player"] = {"captions": list(captions), "noun": noun, "first": first}
 
     def figure(self) -> Figure:
-        """The result. Validation is left to the tests, as it takes longer than all the rest."""
+        """The result."""
         meta = self.meta | {"about": "; ".join(self.titles)}
-        return Figure({"data": self.traces, "layout": self.layout | {"meta": meta}}, _validate=False)
+        return Figure(self.traces, self.layout | {"meta": meta})

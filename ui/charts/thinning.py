@@ -1,16 +1,16 @@
 """Thinning, candidate by candidate: Figure 2 of Chen (2016), with a sentence for each step."""
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Model
-from engine.outline import outline
+from engine.recursion.outline import outline
 from engine.simulation.thinning import Candidates
 
-from ..formatting import figure
+from ..text.formatting import figure
+from ..text.palette import ACCENT, INK, MUTED, stream_colour
 from .clock import Clock
-from .palette import ACCENT, INK, MUTED, stream_colour
 from .sheet import Row, Sheet, plain
+from .wire import Figure
 
 
 def sentence(record: Candidates, k: int) -> str:

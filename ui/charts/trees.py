@@ -1,62 +1,95 @@
 """Families of events: who descends from whom, how large families grow, and who probably triggered what."""
 
+from typing import Any
+
 import numpy as np
-from plotly.graph_objects import Figure
 
 from engine import Events
-from engine.diagnostics.attribution import founders
 from engine.values import Floats, Ints, counted
 
+from ..text.palette import ACCENT, MUTED, stream_colour
 from .clock import Clock
-from .palette import ACCENT, INK, MUTED, stream_colour
 from .paths import within
-from .sheet import LOG, Sheet, plain
+from .sheet import HIDDEN, LOG, Panel, Sheet, plain
+from .wire import Figure
 
-MOST_DRAWN = 150
+MOST_DRAWN, MOST_FAMILIES = 110, 16
 _MOST_BARS = 300
 
 
+def drawn(events: Events) -> int:
+    """How many of the first events fit in a picture."""
+    assert events.parents is not None
+    founded = np.flatnonzero(events.parents < 0)
+    return int(min(len(events), MOST_DRAWN, *founded[MOST_FAMILIES : MOST_FAMILIES + 1]))
+
+
+def tree_rows(parents: Ints) -> tuple[Floats, Floats]:
+    """Each event's row, and the borders of the families' lanes. No two branches cross.
+
+    An event with no child has a row of its own, and a parent stands midway between its first and last child.
+    """
+    children: list[list[int]] = [[] for _ in parents]
+    for event in np.flatnonzero(parents >= 0):
+        children[parents[event]].append(int(event))
+    rows, borders = np.zeros(len(parents)), [0.0]
+
+    def place(event: int, free: float) -> float:
+        for child in children[event]:
+            free = place(child, free)
+        rows[event] = (rows[children[event][0]] + rows[children[event][-1]]) / 2 if children[event] else free
+        return free if children[event] else free + 1
+
+    for founder in np.flatnonzero(parents < 0):
+        borders.append(place(int(founder), borders[-1] + 0.9) - 0.1)
+    return rows, np.array(borders)
+
+
+def branches(panel: Panel, times: Floats, rows: Floats, parents: Ints, which: Ints, colour: str, **style: Any) -> None:
+    """An elbow from each of these events' parents to it."""
+    above, gap = parents[which], np.full(len(which), np.nan)
+    x = np.column_stack([times[above], times[above], times[which], gap]).ravel()
+    y = np.column_stack([rows[above], rows[which], rows[which], gap]).ravel()
+    panel.line(x, y, colour, width=1.2, hoverinfo="skip", **style)
+
+
 def tree_figure(events: Events, picked: int | None) -> Figure:
-    """The first events in their streams' lanes, each joined to its parent. The picked event's family is lit."""
+    """The first families, each as a tree in a lane of its own. The picked event's family is lit."""
     assert events.parents is not None and events.generations is not None
-    count, size = min(len(events), MOST_DRAWN), len(events.names)
+    count = drawn(events)
     times, streams = events.times[:count], events.streams[:count]
-    parents, depth = events.parents[:count], events.generations[:count]
-    founder, index = founders(events)[:count], np.arange(count)
-    scatter = 0.6 * (index * 0.6180339887 % 1)  # so that siblings do not hide each other
-    heights = streams - 0.36 + 0.76 * ((depth + scatter) / (depth.max(initial=0) + 0.6))
+    parents, depth, founder = events.parents[:count], events.generations[:count], events.founders()[:count]
+    rows, borders = tree_rows(parents)
     lit = np.ones(count, bool) if picked is None else founder == founder[picked]
-    sheet, end = Sheet(int(np.clip(170 + 80 * size, 330, 460))), events.end if count == len(events) else times[-1]
-    (panel,) = sheet.stack(Clock(), -0.01 * end, 1.01 * end, [(1, sheet.lanes(events.names))])
-    panel.heading(
-        "Families", "diamonds are immigrants, and later generations hang lower; click an event to light up its family"
-    )
-    panel.segments(-end, np.arange(1, size) - 0.5, 2 * end, np.arange(1, size) - 0.5, MUTED, opacity=0.25)
-    for chosen, opacity in ((~lit, 0.15), (lit, 1.0)):
+    sheet, end = Sheet(430), events.end if count == len(events) else times[-1]
+    sheet.layout["margin"]["l"] = 14
+    (panel,) = sheet.stack(Clock(), -0.01 * end, 1.01 * end, [(1, HIDDEN | {"range": [max(borders[-1], 8), 0]})])
+    panel.heading("Families", "one in each lane, from its immigrant ◆; click an event to light up its family")
+    for top, bottom in zip(borders[::2], borders[1::2], strict=False):
+        panel.band([-end, 2 * end], top, bottom, MUTED, opacity=0.09)
+    for chosen, opacity in ((~lit, 0.2), (lit, 1.0)):
         child = np.flatnonzero(chosen & (parents >= 0))
-        ends = times[parents[child]], heights[parents[child]], times[child], heights[child]
-        panel.segments(*ends, MUTED if picked is None else INK, opacity=0.7 * opacity, steps=depth[child])
+        branches(panel, times, rows, parents, child, MUTED, opacity=0.8 * opacity, steps=np.repeat(depth[child], 4))
         for i, founding in sorted({*zip(streams[chosen].tolist(), (parents[chosen] < 0).tolist(), strict=True)}):
-            own = chosen & (streams == i) & ((parents < 0) == founding)
-            width, symbol = (12, "diamond") if founding else (7.5, "circle")
-            words = [f"Generation {each}" for each in depth[own]]
+            own = np.flatnonzero(chosen & (streams == i) & ((parents < 0) == founding))
+            look = (stream_colour(i), plain(events.names[i], 20), *((10, "diamond") if founding else (7, "circle")))
+            words = [f"{plain(events.names[i])}, generation {each}" for each in depth[own]]
+            named = opacity == 1 and 1 < len(events.names) <= 12
             panel.dots(
                 times[own],
-                heights[own],
-                stream_colour(i),
-                "",
-                width,
-                symbol,
+                rows[own],
+                *look,
                 opacity,
                 steps=depth[own],
-                customdata=index[own],
+                customdata=own,
                 text=words,
                 hoverinfo="x+text",
+                legend=named,
             )
     if picked is not None:
         panel.dots(
             [times[picked]],
-            [heights[picked]],
+            [rows[picked]],
             ACCENT,
             size=20,
             symbol="circle-open",

@@ -2,12 +2,18 @@
 
 import json
 from base64 import b64encode
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from plotly.graph_objects import Figure
 
-from .palette import DARK
+from ..text.palette import DARK
+
+
+class Figure(NamedTuple):
+    """What plotly.js draws. plotly's own class takes longer to build than all the rest, so only the tests use it."""
+
+    data: list[dict[str, Any]]
+    layout: dict[str, Any]
 
 
 def _packed(value: Any) -> Any:
@@ -18,6 +24,5 @@ def _packed(value: Any) -> Any:
 
 def to_json(figure: Figure, **more: Any) -> str:
     """Safe to stand inside a script element."""
-    parts = {"data": [each.to_plotly_json() for each in figure.data], "layout": figure.layout.to_plotly_json()}
-    text = json.dumps({"figure": parts, "dark": DARK, **more}, default=_packed, separators=(",", ":"))
+    text = json.dumps({"figure": figure._asdict(), "dark": DARK, **more}, default=_packed, separators=(",", ":"))
     return text.replace("<", "\\u003c")

@@ -8,23 +8,24 @@ from typing import Any
 import numpy as np
 
 from engine import InputError, Model
-from engine.marks import ARRAYS
-from engine.model import mass_divisor
-from engine.values import Floats, brief, non_negative
+from engine.model.kernels import SHAPES, Shape, shape_from
+from engine.model.kernels.shape import Dial
+from engine.model.marks import ARRAYS
+from engine.values import Floats, bounded, brief, non_negative
 
 Link = tuple[int, int, int]  # term, target, source
 
 
-def typed_number(text: Any, name: str) -> float:
-    """What someone typed for a number that cannot be negative. A decimal comma will do."""
+def typed_number(text: Any, name: str, signed: bool = False) -> float:
+    """What someone typed for a number, which only if `signed` may be negative. A decimal comma will do."""
     spelling = str(text).strip().replace("−", "-")
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", spelling):
+    if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", spelling):
         raise InputError(f"{name} is {brief(text)}, which could be thousands or decimals. Write it without a comma.")
     try:
         value = float(spelling.replace(",", "."))
     except ValueError:
         raise InputError(f"{name} is {brief(text) if spelling else 'empty'}, but it must be a number.") from None
-    return float(non_negative(value, name))
+    return float((bounded if signed else non_negative)(value, name))
 
 
 def _with_layers(model: Model, alpha: Floats, beta: Floats, **changes: Any) -> Model:
@@ -39,7 +40,18 @@ def _ends(model: Model, link: Link) -> str:
 
 def jump_of_one_child(model: Model, link: Link) -> float:
     """The α that gives the link a branching ratio of one."""
-    return float(model.layers[1][link] or 1.0) * mass_divisor(model.power)
+    return float(1 / unit_mass(model.shape, model.layers[1][link]))
+
+
+def unit_mass(shape: Shape, beta: Any) -> Floats:
+    """The children for α = 1. Of an endless tail, those within a thousand times its scale."""
+    beta = np.where(beta > 0, beta, 1.0)
+    return shape.mass(beta) if np.isfinite(shape.mass(1.0)) else shape.mass(1.0, 1000.0) / beta
+
+
+def ratios(model: Model) -> Floats:
+    """(K, M, M), each term's branching ratio, by `unit_mass`."""
+    return model.layers[0] * unit_mass(model.shape, model.layers[1])
 
 
 def with_mu(model: Model, stream: int, text: Any) -> Model:
@@ -59,7 +71,7 @@ def with_name(model: Model, stream: int, text: Any) -> Model:
 def with_jump(model: Model, link: Link, text: Any, as_ratio: bool) -> Model:
     """One α, given as it is or as a branching ratio."""
     alpha, beta = (array.copy() for array in model.layers)
-    value = typed_number(text, f"{'G' if as_ratio else 'α'} {_ends(model, link)}")
+    value = typed_number(text, f"{'G' if as_ratio else 'α'} {_ends(model, link)}", signed=True)
     alpha[link], beta[link] = value * (jump_of_one_child(model, link) if as_ratio else 1.0), beta[link] or 1.0
     return _with_layers(model, alpha, beta)
 
@@ -77,13 +89,26 @@ def with_decay(model: Model, link: Link, text: Any, scope: str, keep_ratio: bool
     return _with_layers(model, alpha, beta)
 
 
-def with_kernel(model: Model, terms: int, power: float | None) -> Model:
+def with_kernel(model: Model, terms: int, shape: Shape) -> Model:
     """Another shape of kernel with the same branching matrix. Each further exponential is five times as fast."""
-    beta = model.layers[1][:terms]
+    beta, masses = model.layers[1][:terms], ratios(model)
     beta = np.concatenate([beta, beta[-1] * 5.0 ** np.arange(1, terms - len(beta) + 1)[:, None, None]])
-    beta = np.where((beta == 0) & (model.branching_matrix > 0), model.layers[1].max(axis=0), beta)
-    masses = model.masses if len(model.masses) == terms else model.branching_matrix / terms
-    return _with_layers(model, masses * beta * max(mass_divisor(power), 0.0), beta, power=power)
+    beta = np.where((beta == 0) & masses.any(axis=0), model.layers[1].max(axis=0), beta)
+    alpha = (masses if len(masses) == terms else masses.sum(axis=0) / terms) / unit_mass(shape, beta)
+    return model.with_shape(shape, alpha=alpha if terms > 1 else alpha[0], beta=beta if terms > 1 else beta[0])
+
+
+def slider_dial(model: Model) -> Dial | None:
+    """The dial of the kernel's shape that gets a slider. A plain exponential has that of the shape that it begins."""
+    if len(model.masses) > 1 or model.initial is not None:
+        return None
+    onward = (dial for kind in SHAPES.values() for dial in kind.dials if dial.absent is not None)
+    return model.shape.dials[0] if model.shape.dials else next(onward, None)
+
+
+def with_dial(model: Model, keyword: str, value: float | None) -> Model:
+    """One parameter of the kernel's shape. None drops it."""
+    return with_kernel(model, 1, shape_from(model.shape.keywords() | {keyword: value}))
 
 
 def resized(model: Model, size: int) -> Model:
@@ -94,7 +119,7 @@ def resized(model: Model, size: int) -> Model:
     alpha[:, old:], alpha[:, :, old:] = 0.0, 0.0
     fastest = model.layers[1].max(axis=(1, 2), keepdims=True)
     beta[:, old:] = beta[:, :, old:] = np.where(fastest > 0, fastest, 1.0)
-    unit = beta[0, -1, -1] * mass_divisor(model.power)
+    unit = 1 / unit_mass(model.shape, beta[0, -1, -1])
     alpha[0, new, new] = alpha[0, new, new - 1] = 0.25 * unit
     letters = (chr(ord("A") + k) if k < 26 else f"S{k + 1}" for k in count(old))
     spare = (name for name in letters if name not in model.names)

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from engine import Model
+from engine import InputError, Model
 from engine.io.link import MAX_SEED
-from engine.theory.stability import half_life, regime, scaled_to
+from engine.limits import APP_STREAMS
+from engine.theory.stability import regime, scaled_to
+from engine.values import choice, whole
 
-from ..charts.palette import css_colour
-from ..component import mount
-from ..formatting import figure, radius, short_names
-from ..glossary import TERMS
-from ..session import Session, session
+from ..state.session import Session, session
+from ..text.formatting import figure, radius, short_names
+from ..text.glossary import TERMS
+from ..text.palette import css_colour
+from ..widgets.component import mount
 from . import edits
 
 KEY = "editor"
@@ -31,6 +33,9 @@ _TIPS = {
     "horizon": TERMS["horizon"],
     "seed": TERMS["seed"],
 }
+
+
+_NUMBERS = ("mu", "alpha", "branching", "beta", "rho", "dial", "point")
 
 
 def apply(state: Session, edit: dict[str, Any]) -> None:
@@ -52,6 +57,24 @@ def apply(state: Session, edit: dict[str, Any]) -> None:
         state.model = edits.with_jump(model, link, value, kind == "branching")
     elif kind == "beta":
         state.model = edits.with_decay(model, link, value, edit["scope"], state.settings.get("entry") == "branching")
+    elif kind == "dial" and (dial := edits.slider_dial(model)):
+        state.model = edits.with_dial(model, dial.keyword, edits.typed_number(value, dial.label))
+    elif kind == "point" and state.move_point:
+        x, y = (edits.typed_number(each, "The point", signed=True) for each in value)
+        state.move_point(state, x, y)
+
+
+def apply_live(state: Session, edit: dict[str, Any]) -> None:
+    """The same for a message to the live route, of which nothing is taken on trust."""
+    kind, value = choice(edit.get("kind"), "kind", _NUMBERS), edit.get("value")
+    if kind == "point" and not (isinstance(value, list) and len(value) == 2):
+        raise InputError("A point has two numbers.")
+    place = {name: whole(edit.get(name), name, 0, APP_STREAMS) for name in ("layer", "target", "source")}
+    apply(
+        state,
+        {"kind": kind, "value": value, "scope": choice(edit.get("scope"), "scope", ("link", "target", "all"))} | place,
+    )
+    state.problem = None
 
 
 def _receive() -> None:
@@ -65,52 +88,58 @@ def _receive() -> None:
 
 
 def _kernel(model: Model, link: edits.Link) -> dict[str, Any]:
-    """The selected link's kernel, on axes shared by all links so that they compare, and its figures in words."""
+    """The selected link's kernel, on lags shared by all links so that they compare, and its figures in words."""
     _, target, source = link
     alpha, beta = model.layers
     if not alpha[:, target, source].any():
         return {"kernel": [0, 0], "about": "No link:\nα is zero"}
-    lags = np.linspace(0, 4 / beta[alpha > 0].min(), 60)
-    pair = Model(0.0, alpha[:, target, source].reshape(-1, 1, 1), beta[:, target, source].reshape(-1, 1, 1))
-    one = pair if model.power is None else Model(0.0, pair.alpha[0], pair.beta[0], power=model.power)
-    heights = one.kernel(lags).ravel() / alpha.sum(axis=0).max()
-    life, children = half_life(model, target, source, link[0]), model.branching_matrix[target, source]
+    lags = np.linspace(0, model.shape.reach() / beta[alpha != 0].min(), 60)
+    heights = model.shape.height(beta[:, target, source], lags[:, None]) @ alpha[:, target, source]
+    tallest = np.abs(alpha.sum(axis=0)).max() * model.shape.height(1.0, np.linspace(0, model.shape.reach(), 60)).max()
+    name, lag = model.shape.landmark(float(beta[link]) or 1.0)
+    children = model.branching_matrix[target, source]
+    effect = f"Holds back {figure(-children)} events" if children < 0 else f"{figure(children)} children an event"
     return {
-        "kernel": heights.round(3).tolist(),
-        "about": f"Half-life {figure(life)}\n{figure(children)} children an event",
+        "kernel": (heights / max(tallest, np.abs(heights).max())).round(3).tolist(),
+        "about": f"{name} {figure(lag)}\n{effect}",
     }
 
 
-def matrices() -> None:
-    """Draw the editor."""
-    state = session()
-    model, link = state.model, state.link
-    arrays = {"alpha": model.layers[0], "beta": model.layers[1], "branching": model.masses}
+def editor_data(state: Session) -> dict[str, Any]:
+    """All that the script shows."""
+    model, link, dial = state.model, state.link, edits.slider_dial(state.model)
+    arrays = {"alpha": model.layers[0], "beta": model.layers[1], "branching": edits.ratios(model)}
     values = {name: array[link] for name, array in arrays.items()}
-    data = {
+    values |= {"mu": model.mu[link[1]], "unit": edits.jump_of_one_child(model, link)}
+    if dial:
+        values["dial"] = getattr(model, dial.keyword)
+    tables, rho = model.size <= MOST_TABLED, model.spectral_radius
+    labels = {"to": 8 if model.size < 3 else 7, "from": max(4, 20 // model.size)}
+    return {
         "names": model.names,
-        "labels": {
-            "to": short_names(model.names, 8 if model.size < 3 else 7),
-            "from": short_names(model.names, max(4, 20 // model.size)),
-        },
+        "labels": {word: short_names(model.names, length) for word, length in labels.items() if tables},
         "colours": [css_colour(i) for i in range(model.size)],
         "terms": len(model.masses),
-        "power": model.power is not None,
+        "decay": model.shape.decay_label,
+        "dial": dial and dial._asdict(),
         "entry": state.settings.get("entry", "alpha"),
-        "tables": model.size <= MOST_TABLED,
+        "tables": tables,
+        "simulates": not state.adjusting,
         "mu": model.mu.tolist(),
-        **{name: array[link[0]].tolist() for name, array in arrays.items() if model.size <= MOST_TABLED},
+        **{name: array[link[0]].tolist() for name, array in arrays.items() if tables},
         "link": dict(zip(("layer", "target", "source"), link, strict=True)),
-        "values": values | {"mu": model.mu[link[1]], "unit": edits.jump_of_one_child(model, link)},
+        "values": values,
         **_kernel(model, link),
-        "rho": model.spectral_radius,
-        "regime": f"{radius(model.spectral_radius)} · {regime(model.spectral_radius)[0].lower()}",
+        "rho": rho if np.isfinite(rho) else 0.0,
+        "regime": f"{radius(rho)} · {regime(rho, model.inhibits)[0].lower().removesuffix(' stable')}",
         "horizon": f"{state.scene.horizon:.10g}",
         "seed": str(state.scene.seed),
         "tips": _TIPS,
         "problem": state.problem,
         "receipt": state.receipt,
-        "address": state.address,
-        "page": state.page,  # a change of page empties the URL, so the script must run again and put the address back
     }
-    mount("editor", KEY, json.dumps(data), batch=_receive)
+
+
+def matrices() -> None:
+    """Draw the editor."""
+    mount("editor", KEY, json.dumps(editor_data(session())), batch=_receive)

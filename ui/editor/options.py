@@ -9,13 +9,15 @@ import streamlit as st
 
 from engine import Baseline, InputError, Marks, Model
 from engine.inference.quantities import quantities
-from engine.marks import ARRAYS, IMPACTS, LAWS
+from engine.model.kernels import SHAPES, Exponential
+from engine.model.kernels.shape import Dial
+from engine.model.marks import ARRAYS, IMPACTS, LAWS
 
-from .. import show
-from ..controls import bound, menu, numbers, pick_stream
-from ..glossary import TERMS
-from ..session import session
-from .edits import with_kernel
+from ..state.session import session
+from ..text.glossary import TERMS
+from ..widgets import show
+from ..widgets.controls import bound, menu, numbers, pick_stream
+from .edits import typed_number, with_dial, with_kernel
 
 _EACH = "One number for all, or one for each {}."
 _MARK_TIPS = {
@@ -35,18 +37,31 @@ def _number(label: str, key: str, value: float, change: Any, **options: Any) -> 
 
 
 def kernel_options(model: Model) -> None:
-    """Exponential, a sum of them, or a power law."""
+    """The kernel's shape, and those of its dials that have no slider."""
 
-    def reshape(terms: int, power: float | None) -> None:
-        session().model = with_kernel(session().model, terms, power)
+    def reshape(new: tuple[int, str]) -> None:
+        session().model = with_kernel(session().model, new[0], SHAPES[new[1]].example())
 
-    shapes = {(1, False): "Exponential", **{(k, False): f"Sum of {k} exponentials" for k in range(2, 9)}}
-    now = len(model.masses), model.power is not None
-    titles = {key: title for key, title in shapes.items() if key[0] < 5 or key == now} | {(1, True): "Power law"}
-    tip = f"{TERMS['kernel']} A change of shape keeps the branching matrix."
-    menu("Kernel", "kernel", titles, now, lambda new: reshape(new[0], 1.5 if new[1] else None), help=tip)
-    if model.power is not None:
-        _number("Power p", "power", model.power, partial(reshape, 1), step=0.05, help=TERMS["power law"])
+    def turn(dial: Dial, text: str) -> None:
+        session().model = with_dial(
+            session().model, dial.keyword, typed_number(text, dial.label) if text.strip() else None
+        )
+
+    now = len(model.masses), model.shape.name
+    titles = {(1, name): kind.title for name, kind in SHAPES.items()}
+    titles |= {(k, Exponential.name): f"Sum of {k} exponentials" for k in range(2, max(4, now[0]) + 1)}
+    menu(
+        "Kernel",
+        "kernel",
+        titles,
+        now,
+        reshape,
+        help=f"{TERMS['kernel']} A change of shape keeps the branching matrix.",
+    )
+    for dial in model.shape.dials[1:]:
+        value = getattr(model, dial.keyword)
+        text = "" if value is None else f"{value:g}"
+        bound(st.text_input, dial.label, dial.keyword, text, partial(turn, dial), help=dial.help, placeholder="None")
 
 
 def _change_marks(**changes: Any) -> None:
@@ -78,11 +93,18 @@ def mark_options(model: Model) -> None:
         return
     impacts = {impact: impact.capitalize() for impact in IMPACTS}
     menu("Impact", "impact", impacts, marks.impact, lambda new: _change_marks(impact=new), help=TERMS["impact"])
-    if model.power is not None and marks.impact == "exponential":
+    if model.shape.long_tailed and marks.impact == "exponential":
         show.prose("A power law with an exponential impact is the temporal ETAS model.")
     _number(
         "Threshold", "threshold", marks.threshold, lambda new: _change_marks(threshold=new), help=TERMS["threshold"]
     )
+    if not marks.vector:
+        text = "" if marks.largest is None else f"{marks.largest:g}"
+
+        def limit(new: str) -> None:
+            _change_marks(largest=typed_number(new, "The largest mark", signed=True) if new.strip() else None)
+
+        bound(st.text_input, "Largest mark", "largest mark", text, limit, placeholder="No limit")
     if model.size == 1:
         tip = "More than one makes a vector mark."
         _number(

@@ -1,51 +1,70 @@
-"""The sidebar: presets, the matrices, the rarer options, and the model's file."""
+"""The sidebar of a model: presets, the matrices, the rarer options, and the model's file."""
 
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from engine import Model, model_from_json, model_to_json
+from engine.analysis.scenes import preset_scene
+from engine.io.link import Scene
 from engine.limits import APP_STREAMS, LINK_CHARACTERS, MODEL_FILE_BYTES
-from engine.presets import PRESETS
+from engine.model.networks import NETWORKS, network
+from engine.model.presets import PRESETS
 
-from .. import show
-from ..address import link_of
-from ..controls import download, menu, refusal
-from ..session import preset_scene, session
+from ..state.session import session
+from ..widgets import show
+from ..widgets.controls import bound, download, menu, upload
 from . import options
 from .edits import resized
 from .matrices import matrices
 
+_NETWORK_SIZE, _NETWORK_HORIZON = 20, 40
+
 
 def load_preset(key: str | None) -> None:
-    """Make a preset the model."""
+    """Make a preset, or one of the networks, the model."""
     state = session()
-    if key is not None:
+    if key in NETWORKS:
+        size = state.model.size if state.model.size > 5 else _NETWORK_SIZE
+        state.load(Scene(network(key, size), state.scene.seed, _NETWORK_HORIZON))
+    elif key is not None:
         state.load(preset_scene(key, state.scene.seed))
 
 
+def _preset_of(model: Model) -> str | None:
+    """A network stays itself at any ρ."""
+    if model.names[0] == "S1" and model.size > 1 and model.alpha.ndim == 2 and 0 < model.spectral_radius < np.inf:
+        for kind in NETWORKS:
+            like = network(kind, model.size, model.spectral_radius)
+            if np.allclose(like.alpha, model.alpha) and replace(like, alpha=model.alpha) == model:
+                return kind
+    return next((key for key, each in PRESETS.items() if each.model == model), None)
+
+
 def _resize(size: int) -> None:
-    session().model = resized(session().model, size)
+    model = session().model
+    kind = _preset_of(model)
+    session().model = (
+        network(kind, size, model.spectral_radius) if kind in NETWORKS and size > 1 else resized(model, size)
+    )
 
 
-def _open_file() -> None:
-    if (file := st.session_state["model file"]) is not None:
-        session().load(replace(session().scene, model=model_from_json(file.getvalue())))
+def _open_file(files: list[tuple[str, bytes]]) -> None:
+    session().load(replace(session().scene, model=model_from_json(files[0][1])))
 
 
 def _file_options(model: Model) -> None:
     download("Save the model", "model.json", lambda: model_to_json(model))
-    opened = lambda: session().attempt("model file", _open_file)  # noqa: E731
-    st.file_uploader("Open a model file", key="model file", on_change=opened, max_upload_size=MODEL_FILE_BYTES // 2**20)
-    refusal("model file")
-    if link_of(session().scene):
-        show.prose("To share the model, copy the page's address. It holds the seed and the horizon too, but no data.")
+    if not session().adjusting:
+        upload("Open a model file", "model file", _open_file, max_upload_size=MODEL_FILE_BYTES // 2**20)
+        show.prose("To share the model, copy the page's address. It holds the seed and the horizon too.")
 
 
 def _in_use(model: Model) -> list[str]:
     """What the model has that the matrices do not show."""
     features = {
-        "a power-law kernel": model.power is not None,
+        f"a {model.shape.title.lower()} kernel": model.shape.long_tailed,
         f"{len(model.masses)} exponentials a link": len(model.masses) > 1,
         "marks": model.marks is not None,
         "random jumps": model.jump_shape is not None,
@@ -64,25 +83,32 @@ _SECTIONS = {
 }
 
 
-def sidebar() -> None:
-    """Draw all of it. A closed section costs nothing."""
+def editor(*notes: str) -> None:
+    """The matrices and the options. A closed section costs nothing."""
     model = session().model
-    preset = next((key for key, each in PRESETS.items() if each.model == model), None)
-    titles: dict[str | None, str] = {key: each.title for key, each in PRESETS.items()}
-    titles = titles if preset else {None: "Your own model"} | titles
-    with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        tip = PRESETS[preset].note if preset else "Classic regimes, and the examples of the papers."
-        menu("Preset", "preset", titles, preset, load_preset, help=tip)
-        sizes = {size: str(size) for size in range(1, APP_STREAMS + 1)}
-        menu("Streams", "streams", sizes, model.size, _resize, width=76)
     matrices()
-    notes = [f"This model also has {' and '.join(used)}."] if (used := _in_use(model)) else []
-    if not link_of(session().scene):
-        notes.append(
-            f"The model is too large for a link of {LINK_CHARACTERS:,} characters. Save it as a file to keep it."
-        )
-    show.notices(notes, "info")
+    also = [f"This model also has {' and '.join(used)}."] if (used := _in_use(model)) else []
+    show.notices([*also, *notes], "info")
     for title, section in _SECTIONS.items():
         if (box := st.expander(title, key=f"section {title}", on_change="rerun", type="compact")).open:
             with box:
                 section(model)
+
+
+def scene_sidebar(linked: bool) -> None:
+    """Draw all of it. `linked` says that the model fits in a link."""
+    model = session().model
+    preset = _preset_of(model)
+    titles: dict[str | None, str] = {} if preset else {None: "Your own model"}
+    titles |= {key: each.title for key, each in PRESETS.items()}
+    titles |= {key: f"Network: {title.lower()}" for key, title in NETWORKS.items()}
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        tip = (
+            PRESETS[preset].note
+            if preset in PRESETS
+            else "Classic regimes, the papers' examples, and networks of any size."
+        )
+        menu("Preset", "preset", titles, preset, load_preset, help=tip)
+        bound(st.number_input, "Streams", "streams", model.size, _resize, min_value=1, max_value=APP_STREAMS, width=76)
+    too_large = f"The model is too large for a link of {LINK_CHARACTERS:,} characters. Save it as a file to keep it."
+    editor(*([] if linked else [too_large]))

@@ -1,56 +1,107 @@
-// The chart widget: see ui/chart.py.
+// The chart widget: see ui/widgets/chart.py.
 
-import { make, widget } from "./dom.js"
+import { make, saveAs, widget } from "./dom.js"
 import { CONFIG, fitted, themed } from "./figure.js"
+import { charts } from "./live.js"
+import { offlinePage } from "./offline.js"
+import { outbox } from "./outbox.js"
 import { Player } from "./player.js"
+import { axesOf, sketch } from "./sketch.js"
 
 const library = new Promise((resolve) => {
   document.head.append(make("script", { src: new URL("plotly.min.js", import.meta.url), onload: () => resolve(window.Plotly) }))
 })
 
-class Chart {
+export class Chart {
   constructor(parent) {
     const tool = (label, title, onclick) => make("button", { type: "button", title, onclick }, label)
     this.zoom = {}
+    this.options = {}
     this.plot = make("div", { role: "img" })
+    this.canvas = make("canvas", { "aria-hidden": true })
     this.reset = tool("Reset zoom", "Or double-click the chart", () => this.zoomTo({}))
     const formats = ["svg", "png"].map((format) => tool(format.toUpperCase(), "Save this chart", () => this.save(format)))
-    const frame = make("div", { class: "hx-frame" }, this.plot, make("div", { class: "hx-tools" }, ...formats, this.reset))
+    this.frame = make("div", { class: "hx-frame" }, this.plot, this.canvas, make("div", { class: "hx-tools" }, ...formats, this.reset))
     this.remarks = make("p", { class: "hx-text hx-remarks" })
-    this.root = make("div", { class: "hx-chart", "data-drawn": 0 }, frame, this.remarks)
+    this.root = make("div", { class: "hx-chart", "data-drawn": 0 }, this.frame, this.remarks)
     parent.append(this.root)
-    this.watcher = new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw())
-    this.watcher.observe(this.root)
+    this.refit = () => (this.root.clientWidth !== this.width || Math.abs(this.room() - this.tallest) > 4) && this.draw()
+    this.watcher = new ResizeObserver(this.refit)
+    for (const each of [this.root, parent.closest("[data-testid=stMainBlockContainer]")]) this.watcher.observe(each)
   }
 
   update(component, text) {
     this.component = component
+    if (text === this.text && this.look().dark === this.dark) return
+    const { figure, dark, ...options } = JSON.parse(text)
+    if (options.subject !== this.options.subject) this.zoom = {}
+    if (options.draggable && !this.options.draggable) this.follow((x, y, live) => outbox.editor?.send("point", [x, y], {}, live))
+    this.options = options
+    this.root.dataset.name = options.name
+    this.root.classList.toggle("hx-pickable", options.pickable)
+    charts.set(options.name, this)
+    this.show({ figure, dark }, false)
+    this.text = text
+  }
+
+  look() {
     const style = getComputedStyle(this.root)
-    const [red] = style.color.match(/\d+/g).map(Number)
-    const dark = red > 128
-    if (text === this.text && dark === this.dark) return
-    const data = JSON.parse(text)
-    if (data.subject !== this.data?.subject) this.zoom = {}
-    Object.assign(this, { text, dark, data, family: style.fontFamily, figure: themed(data.figure, dark ? data.dark : {}) })
+    return { dark: Number(style.color.match(/\d+/)[0]) > 128, family: style.fontFamily }
+  }
+
+  /** Show a figure as charts/wire.py sends it. While a hand is `moving`, the axes hold still. */
+  show(sent, moving) {
+    const dark = this.dark
+    if (!moving || dark === undefined) Object.assign(this, this.look())
+    const print = moving ? null : JSON.stringify(sent.figure)
+    if (print && print === this.print && dark === this.dark) return // a frame has drawn what the script now sends
+    Object.assign(this, { sent, print, text: null, figure: themed(sent.figure, this.dark ? sent.dark : {}) })
     const { player, about } = this.figure.layout.meta
-    if (player) (this.player ??= new Player(this.root, () => this.draw())).load(player)
-    this.root.dataset.name = data.name
-    this.root.classList.toggle("hx-pickable", data.pickable)
-    this.plot.setAttribute("aria-label", about)
-    this.draw()
+    if (player) (this.player ??= new Player(this.root, () => this.draw(), () => this.savePlayer())).load(player)
+    this.plot.ariaLabel = about
+    if (!(moving && this.sketch())) this.draw()
+  }
+
+  get traces() {
+    return this.player?.shown(this.figure.data) ?? this.figure.data
+  }
+
+  /** When presenting, a chart that fills the screen ends where the screen does. */
+  room() {
+    if (!this.options.fills || !getComputedStyle(this.root).getPropertyValue("--hx-presenting")) return 1e4
+    const scrolled = this.root.closest("[data-testid=stMain]").scrollTop
+    return innerHeight - this.frame.getBoundingClientRect().top - scrolled - 8
+  }
+
+  layout() {
+    return fitted(this.figure, this.width, this.scale, this.family, this.tallest)
+  }
+
+  sketch() {
+    const layout = this.width && this.layout()
+    const axis = layout && layout.height === this.plot.layout?.height && axesOf(this.plot, layout)
+    if (!axis) return false
+    sketch(this.canvas, axis, this.traces, layout)
+    this.root.classList.add("hx-sketching")
+    this.root.dataset.drawn++
+    return true
   }
 
   async draw() {
     if (!this.figure || !(this.width = this.root.clientWidth)) return
-    const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / 15
-    const layout = fitted(this.figure, this.width, scale, this.family)
+    this.scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / 15
+    this.tallest = this.room()
+    const layout = this.layout()
     for (const [axis, range] of Object.entries(this.zoom)) layout[axis] = { ...layout[axis], range, autorange: false }
+    if (this.following || this.options.still) layout.dragmode = false
+    if (this.options.still) layout.hovermode = false
     this.reset.hidden = !Object.keys(this.zoom).length
     this.remarks.textContent = layout.meta.remarks.join("\n")
     this.plot.style.height = `${layout.height}px`
     const Plotly = await library
     if (this.removed) return
-    await Plotly.react(this.plot, this.player?.shown(this.figure.data) ?? this.figure.data, layout, CONFIG)
+    await Plotly.react(this.plot, this.traces, layout, CONFIG)
+    this.root.classList.remove("hx-sketching")
     if (this.root.dataset.drawn++ === 0) this.listen()
   }
 
@@ -61,24 +112,52 @@ class Chart {
       if (axes.length) this.zoomTo({ ...this.zoom, ...Object.fromEntries(axes.map((axis) => [axis, [...this.plot.layout[axis].range]])) })
     })
     this.plot.on("plotly_click", ({ points: [point] }) => {
-      if (this.data.pickable) this.component.setTriggerValue("pick", { x: point.x, y: point.y, custom: point.customdata, kind: point.data.type })
+      if (this.options.pickable) this.component.setTriggerValue("pick", { x: point.x, y: point.y, custom: point.customdata, kind: point.data.type })
     })
+  }
+
+  /** Call `report(x, y, live)` with the place in the first panel's data while the pointer is down, and once as it lifts. */
+  follow(report, anyHeight = false) {
+    this.following = true
+    this.root.classList.add("hx-draggable")
+    const place = (event, live) => {
+      const axis = axesOf(this.plot, this.plot.layout)
+      const box = this.plot.getBoundingClientRect()
+      const at = [[axis("x"), event.clientX - box.x], [axis("y"), event.clientY - box.y]]
+      const within = ([{ start, length }, pixel]) => Math.min(Math.max(pixel, start + 1), start + length)
+      if (!this.held && at.slice(0, anyHeight ? 1 : 2).some((each) => Math.abs(within(each) - each[1]) > 12)) return
+      this.held = live
+      report(...at.map((each) => each[0].value(within(each))), live)
+    }
+    this.plot.onpointerdown = (event) => {
+      if (!this.plot.layout || event.button) return
+      place(event, true)
+      if (this.held) this.plot.setPointerCapture(event.pointerId)
+      event.preventDefault()
+    }
+    this.plot.onpointermove = (event) => this.held && place(event, true)
+    this.plot.onpointerup = (event) => this.held && place(event, false)
+    this.plot.onpointercancel = () => (this.held = false)
   }
 
   zoomTo(zoom) {
     this.zoom = zoom
     this.draw()
-    if (this.data.follow) this.component.setStateValue("view", zoom.xaxis ? { subject: this.data.subject, range: zoom.xaxis } : null)
+    if (this.options.follow) this.component.setStateValue("view", zoom.xaxis ? { subject: this.options.subject, range: zoom.xaxis } : null)
   }
 
   async save(format) {
     const { width, height } = this.plot.layout
-    const href = await (await library).toImage(this.plot, { format, width, height, scale: format === "png" ? 2 : 1 })
-    make("a", { href, download: `${this.data.name}.${format}` }).click()
+    saveAs(`${this.options.name}.${format}`, await (await library).toImage(this.plot, { format, width, height, scale: format === "png" ? 2 : 1 }))
+  }
+
+  async savePlayer() {
+    saveAs(`${this.options.name}.html`, URL.createObjectURL(await offlinePage(this.sent)))
   }
 
   remove() {
     this.removed = true
+    if (charts.get(this.options.name) === this) charts.delete(this.options.name)
     this.watcher.disconnect()
     this.player?.pause()
     window.Plotly?.purge(this.plot)

@@ -30,3 +30,8 @@ export function widget(Kind) {
     mounted.get(parent).update(component, new TextDecoder().decode(component.data))
   }
 }
+
+
+export function saveAs(name, href) {
+  make("a", { href, download: name }).click()
+}

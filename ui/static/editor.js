@@ -1,46 +1,50 @@
 // The matrices and sliders of the model editor: see ui/editor/matrices.py. The server checks every edit.
 
 import { make, widget } from "./dom.js"
-import { Outbox } from "./outbox.js"
+import { outbox } from "./outbox.js"
 
 const SCOPES = { link: "edit one link", target: "edit a row", all: "edit all" }
+const SIGNED = ["alpha", "branching"]
 const tidy = (value, digits = 4) => {
   const rounded = Number(value.toPrecision(digits))
-  return digits < 5 && rounded && (rounded >= 1e6 || rounded < 1e-3) ? rounded.toExponential().replace("+", "") : String(rounded)
+  return digits < 5 && rounded && (Math.abs(rounded) >= 1e6 || Math.abs(rounded) < 1e-3) ? rounded.toExponential().replace("+", "") : String(rounded)
 }
 const roundUp = (value) => [1, 2, 5, 10, 20].map((step) => step * 10 ** Math.floor(Math.log10(value))).find((top) => top >= value)
 
 class Editor {
   constructor(parent) {
     this.root = make("div", { class: "hx-editor" })
-    const deliver = (batch) => {
-      this.root.ariaBusy = true
-      this.component.setTriggerValue("batch", batch)
-    }
-    this.outbox = new Outbox(deliver, () => (this.root.ariaBusy = false))
     this.scope = "link"
+    outbox.editor = this
     parent.append(this.root)
+  }
+
+  set busy(value) {
+    this.root.ariaBusy = value
+  }
+
+  deliver(batch) {
+    this.component.setTriggerValue("batch", batch)
   }
 
   update(component, text) {
     this.component = component
-    this.data = JSON.parse(text)
-    const { address, names, terms, entry, power, receipt } = this.data
-    const url = new URL(location)
-    if (address && !url.searchParams.has("m")) {
-      url.searchParams.set("m", address)
-      history.replaceState(history.state, "", url)
-    }
-    const shape = JSON.stringify([names, terms, entry, power])
+    this.show(JSON.parse(text))
+  }
+
+  show(data) {
+    this.data = data
+    const { names, terms, entry, decay, dial, simulates, receipt } = data
+    const shape = JSON.stringify([names, terms, entry, decay, dial, simulates])
     const fresh = shape !== this.shape
     if (fresh) this.build(shape)
-    this.settled = fresh || this.outbox.settled(receipt)
-    if (this.settled) this.link = this.data.link
-    for (const refresh of this.refreshers) refresh(this.data)
+    this.settled = fresh || outbox.settled(receipt)
+    if (this.settled) this.link = data.link
+    for (const refresh of this.refreshers) refresh(data)
   }
 
   send(kind, value, place = {}, live = false) {
-    this.outbox.post({ kind, value, ...this.link, ...place, scope: this.scope, live })
+    outbox.post({ kind, value, ...this.link, ...place, scope: this.scope, live })
   }
 
   pick(place) {
@@ -72,8 +76,9 @@ class Editor {
     input.onkeydown = ({ key }) => {
       const [sign, now] = [{ ArrowUp: 1, ArrowDown: -1 }[key], Number(input.value)]
       if (!sign || kind === "name" || Number.isNaN(now)) return true
-      const step = kind === "seed" ? 1 : now ? 10 ** Math.floor(Math.log10(now * (sign > 0 ? 0.5 : 0.499))) : 0.01
-      input.value = tidy(Math.max(now + sign * step, 0), 12)
+      const whole = kind === "seed" || (kind === "dial" && this.data.dial.whole)
+      const step = whole ? 1 : now ? 10 ** Math.floor(Math.log10(Math.abs(now) * (sign * now > 0 ? 0.5 : 0.499))) : 0.01
+      input.value = tidy(Math.max(now + sign * step, SIGNED.includes(kind) ? -Infinity : 0), 12)
       commit()
       return false
     }
@@ -90,7 +95,7 @@ class Editor {
 
   /** A slider that reports while it is dragged. `reach` proposes its upper end, which then stays while it is in use. */
   slider(kind, label, read, reach) {
-    const input = make("input", { type: "range", "aria-label": label })
+    const input = make("input", { type: "range", "aria-label": label, class: SIGNED.includes(kind) ? "hx-signed" : "" })
     input.oninput = () => this.send(kind, input.value, {}, true)
     input.onchange = () => this.send(kind, input.value)
     input.onpointerdown = () => (input.held = true)
@@ -99,10 +104,14 @@ class Editor {
       if (input.held || !this.settled) return
       const value = read(data)
       const own = input === document.activeElement && value < input.max && value > input.min
-      if (!own) {
-        const top = reach(data, value)
+      if (kind === "dial") {
+        Object.assign(input, { min: Math.min(data.dial.low, value), max: Math.max(data.dial.high, value), step: data.dial.whole ? 1 : 0.01 })
+      } else if (!own) {
+        const top = reach(data, Math.abs(value))
         const step = tidy(kind === "rho" ? 0.01 : top / 100)
-        Object.assign(input, { max: tidy(top), step, min: ["beta", "rho"].includes(kind) ? step : 0 })
+        const min = SIGNED.includes(kind) ? tidy(value < -0.4 * top ? -top : -top / 2) : ["beta", "rho"].includes(kind) ? step : 0
+        Object.assign(input, { max: tidy(top), step, min })
+        input.style.setProperty("--zero", min / (min - top))
       }
       input.value = value
     })
@@ -144,7 +153,9 @@ class Editor {
       const box = this.box(kind, `${symbol} from ${names[source]} to ${names[target]}`, (data) => data[kind][target][source], { target, source })
       return this.follow(make("td", {}, box), (node, data) => {
         node.classList.toggle("hx-picked", this.link.target === target && this.link.source === source)
-        if (kind !== "beta") node.style.setProperty("--weight", `${Math.min(data.branching[target][source], 1) * 38}%`)
+        if (kind === "beta") return
+        node.classList.toggle("hx-inhibits", data.branching[target][source] < 0)
+        node.style.setProperty("--weight", `${Math.min(Math.abs(data.branching[target][source]), 1) * 38}%`)
       })
     }
     const streams = [...names.keys()]
@@ -163,7 +174,7 @@ class Editor {
     const slider = this.slider("rho", "Scale α to this ρ", (data) => data.rho, (_, rho) => Math.min(Math.max(1.5, roundUp(rho || 1)), rho > 1.5 ? 1e6 : 1.5))
     this.follow(slider, (node, data) => {
       node.disabled = data.rho === 0
-      node.title = data.rho ? "Scales every α by one factor" : "Without a feedback loop, ρ is 0 however α is scaled"
+      node.title = data.rho ? "Scales every α by one factor" : "No scaling of α can move this ρ"
       node.style.setProperty("--edge", `${100 / node.max}%`)
     })
     const reading = this.follow(make("output"), (node, data) => (node.textContent = data.regime))
@@ -171,7 +182,7 @@ class Editor {
   }
 
   linkPanel(symbol) {
-    const { names, entry } = this.data
+    const { names, entry, dial } = this.data
     const end = (label, key) => this.menu(label, { ...names }, (data) => data.link[key], (value) => this.pick({ [key]: +value }))
     const row = (kind, sign, label, reach) => {
       const read = (data) => data.values[kind]
@@ -179,23 +190,27 @@ class Editor {
       return make("label", { class: "hx-row" }, make("b", { title: label }, sign), slider, this.box(kind, label, read))
     }
     const curve = this.follow(make("path"), (node, { kernel, colours, link }) => {
-      node.setAttribute("d", `M0,30 ${kernel.map((height, k) => `L${(120 * k) / (kernel.length - 1)},${30 - 28 * height}`).join(" ")} V30`)
+      const [low, high] = Math.min(...kernel) < 0 ? [Math.min(...kernel), Math.max(...kernel, 0.1)] : [0, 1]
+      const y = (height) => 2 + (28 * (high - height)) / (high - low)
+      node.setAttribute("d", `M0,${y(0)} ${kernel.map((height, k) => `L${(120 * k) / (kernel.length - 1)},${y(height)}`).join(" ")} V${y(0)} Z`)
       node.style.color = colours[link.source]
     })
     const about = this.follow(make("span", { title: this.data.tips.kernel }), (node, data) => (node.textContent = data.about))
     return make(
       "section",
       { class: "hx-link" },
-      make("div", { class: "hx-row" }, "Link from", end("Source of the link", "source"), "to", end("Target of the link", "target")),
+      make("div", { class: "hx-row", ...(names.length === 1 && { hidden: "" }) }, "Link from", end("Source of the link", "source"), "to", end("Target of the link", "target")),
       row("mu", "μ", "μ of the target", ({ mu }, value) => 2 * (value || Math.max(...mu) || 0.5)),
       row(entry, symbol, `${symbol} of the link`, ({ values }, value) => Math.max(1.2 * value, entry === "alpha" ? 1.2 * values.unit : 2)),
       row("beta", "β", "β of the link", (_, value) => 2.5 * (value || 1)),
+      ...(dial ? [Object.assign(row("dial", dial.label.split(" ")[0].toLowerCase(), dial.label), { title: dial.help, className: "hx-row hx-worded" })] : []),
+      this.problem("dial", ...(this.data.tables ? [] : ["mu", "alpha", "branching", "beta"])),
       make("div", { class: "hx-kernel" }, make("svg", { viewBox: "0 0 120 31", role: "img", "aria-label": "The link's kernel" }, curve), about),
     )
   }
 
   build(shape) {
-    const { names, terms, entry, tips, tables } = this.data
+    const { names, terms, entry, tips, tables, decay, simulates } = this.data
     const symbol = entry === "alpha" ? "α" : "G"
     const focused = this.root.contains(document.activeElement) && [...this.root.querySelectorAll("input, select")].indexOf(document.activeElement)
     Object.assign(this, { shape, refreshers: [], link: this.data.link })
@@ -204,20 +219,23 @@ class Editor {
     const layer = terms > 1 ? [this.menu("Term of the kernel", layers, (data) => data.link.layer, (value) => this.pick({ layer: +value }))] : []
     const scope = names.length > 1 ? [this.menu("Which decays an edit sets", SCOPES, () => this.scope, (value) => (this.scope = value))] : []
     const field = (kind, label) => make("label", {}, make("abbr", { title: tips[kind] }, label), this.box(kind, label, (data) => data[kind]))
-    const table = (kind, sign) => [tables ? this.matrix(kind, sign) : make("small", {}, "Too many streams for a table: pick a link below.")]
-    this.root.replaceChildren(
-      this.dial(),
+    const matrices = () => [
       make("section", {}, this.title("μ", "baseline", tips.mu), this.baselines(), this.problem("mu", "name")),
-      make("section", {}, this.title(symbol, entry === "alpha" ? "jump" : "branching ratio", tips[entry], ...layer, entries), ...table(entry, symbol), this.problem("alpha", "branching")),
-      make("section", {}, this.title("β", this.data.power ? "decay, 1/c" : "decay", tips.beta, ...scope), ...table("beta", "β"), this.problem("beta")),
-      this.linkPanel(symbol),
-      make("section", { class: "hx-run" }, field("horizon", "Horizon"), field("seed", "Seed"), make("button", { type: "button", onclick: () => this.send("reseed", "") }, "New randomness")),
-      this.problem("horizon", "seed"),
-    )
+      make("section", {}, this.title(symbol, entry === "alpha" ? "jump" : "branching ratio", tips[entry], ...layer, entries), this.matrix(entry, symbol), this.problem("alpha", "branching")),
+      make("section", {}, this.title("β", decay, tips.beta, ...scope), this.matrix("beta", "β"), this.problem("beta")),
+    ]
+    const key = () => [
+      this.title("μ", "baseline", tips.mu),
+      this.title(symbol, entry === "alpha" ? "jump" : "branching ratio", tips[entry], ...layer, entries),
+      this.title("β", decay, tips.beta, ...scope),
+    ]
+    const run = make("section", { class: "hx-run" }, field("horizon", "Horizon"), field("seed", "Seed"), make("button", { type: "button", onclick: () => this.send("reseed", "") }, "New randomness"))
+    this.root.replaceChildren(this.dial(), ...(tables ? matrices() : [make("section", {}, ...key())]), this.linkPanel(symbol), ...(simulates ? [run] : []), this.problem("horizon", "seed"))
     if (focused !== false) this.root.querySelectorAll("input, select")[focused]?.focus()
   }
 
   remove() {
+    if (outbox.editor === this) outbox.queue.length = 0
     this.root.remove()
   }
 }

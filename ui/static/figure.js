@@ -23,7 +23,7 @@ export function themed(value, swaps, isColour = false) {
 const letters = (text) => text.replace(/<[^>]*>/g, "").replace(/&#?\w+;/g, "x").length
 
 /** Undoes `plain` of charts/sheet.py. */
-const unescaped = (text) => text.replace(/&(lt|gt|amp|#37|#36);/g, (_, name) => ({ lt: "<", gt: ">", amp: "&", "#37": "%", "#36": "$" })[name])
+export const unescaped = (text) => text.replace(/&(lt|gt|amp|#37|#36);/g, (_, name) => ({ lt: "<", gt: ">", amp: "&", "#37": "%", "#36": "$" })[name])
 
 function legendLines(data, width, size) {
   let [lines, left] = [0, 0]
@@ -37,20 +37,32 @@ function legendLines(data, width, size) {
 
 /**
  * The layout for a width in pixels and a scale of type: cells wrap into rows, and the legend gets room below.
- * A heading's remark that does not fit moves to `meta.remarks`.
+ * It is squeezed, within reason, to be no taller than `tallest`. A heading's remark that does not fit moves to `meta.remarks`.
  */
-export function fitted({ data, layout: given }, width, scale, family) {
+export function fitted({ data, layout: given }, width, scale, family, tallest = Infinity) {
   const layout = structuredClone(given)
   const { cells, cell_width: least } = layout.meta
   const margin = Object.fromEntries(Object.entries(layout.margin).map(([side, pixels]) => [side, pixels * scale]))
-  let height = layout.height
+  const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT * scale + 8)
+  const squeezed = (rows) => Math.min(layout.height, Math.max((tallest - (legend && legend + 8)) / rows, 0.55 * layout.height))
+  let height = squeezed(1)
   if (cells) {
     const rows = Math.ceil(cells / Math.max(1, Math.min(cells, Math.floor(width / least))))
     const columns = Math.ceil(cells / rows)
+    height = squeezed(rows)
     const [across, down] = [margin.l + margin.r, margin.t + margin.b + 6]
     layout.grid = { ...layout.grid, rows, columns, xgap: across / (width / columns), ygap: down / height }
     height *= rows
     if (rows > 1) for (const [key, axis] of Object.entries(layout)) if (key.startsWith("xaxis")) delete axis.domain
+  }
+  if (layout.meta.shares) {
+    const gap = (FONT * scale * 2) / (height - margin.t - margin.b)
+    let top = 1
+    layout.meta.shares.forEach((share, k, { length }) => {
+      const bottom = top - share * (1 - gap * (length - 1))
+      layout[`yaxis${k ? k + 1 : ""}`].domain = [Math.max(bottom, 0), top]
+      top = bottom - gap
+    })
   }
   layout.meta.remarks = []
   for (const note of layout.annotations ?? []) {
@@ -62,7 +74,6 @@ export function fitted({ data, layout: given }, width, scale, family) {
       layout.meta.remarks.push(unescaped(`${title} – ${remark}`))
     }
   }
-  const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT * scale + 8)
   layout.showlegend = legend > 0
   layout.legend = { orientation: "h", x: 0, yref: "container", y: 0, yanchor: "bottom", tracegroupgap: 0, itemdoubleclick: false, maxheight: legend + 12, bgcolor: "rgba(0,0,0,0)" }
   margin.b += legend && legend + 8

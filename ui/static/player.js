@@ -5,7 +5,8 @@ import { make } from "./dom.js"
 const PACES = { Slow: 3000, Normal: 1200, Fast: 200 }
 
 export class Player {
-  constructor(parent, redraw) {
+  /** `save` is given where the player can be saved as a file. */
+  constructor(parent, redraw, save) {
     const button = (label, onclick) => make("button", { type: "button", onclick }, label)
     const byHand = (step) => {
       this.pause()
@@ -21,7 +22,8 @@ export class Player {
     this.caption = make("p", { class: "hx-caption", "aria-live": "polite" })
     const back = button("Back", () => byHand(this.step - 1))
     const step = button("Step", () => byHand(this.step < this.last ? this.step + 1 : 0))
-    parent.prepend(make("div", { class: "hx-player" }, this.toggle, back, step, this.slider, this.place, this.pace), this.caption)
+    const saving = save ? [Object.assign(button("Save", save), { title: "One HTML file that plays offline, for slides" })] : []
+    parent.prepend(make("div", { class: "hx-player" }, this.toggle, back, step, this.slider, this.place, this.pace, ...saving), this.caption)
   }
 
   /** A new figure opens complete, and a changed one stays at its step. */
@@ -39,7 +41,17 @@ export class Player {
     this.caption.textContent = captions[this.step] ?? "Nothing happens within the horizon."
   }
 
+  /** One step by a key, from the start if it has not been played yet. Returns false at either end. */
+  walk(way) {
+    const step = this.begun ? this.step + way : way > 0 ? 0 : -1
+    if (!way || step < 0 || step > this.last) return false
+    this.pause()
+    this.go(step)
+    return true
+  }
+
   go(step) {
+    this.begun = true
     this.show(step)
     this.redraw()
   }

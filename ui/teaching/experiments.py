@@ -6,21 +6,19 @@ from typing import Any
 import numpy as np
 
 from engine import Baseline, Model
+from engine.analysis.analysis import Analysis, Question
+from engine.analysis.scenes import preset_scene
 from engine.inference.family import Family
 from engine.io.link import Scene
+from engine.model.networks import network
 from engine.theory.stability import scaled_to
 
-from ..session import preset_scene
+from ..text.titles import CAUSES
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A question, the state that answers it, and what to notice.
-
-    Attributes:
-        data: an example's key, a scene whose path is kept, or None for the model's own path.
-        adopt: the fit of `family` to the data becomes the model.
-    """
+    """A question, the state that answers it, and what to notice."""
 
     key: str
     page: str
@@ -28,9 +26,7 @@ class Experiment:
     notice: str
     scene: Scene = field(default_factory=lambda: preset_scene("chen"))
     pinned: Model | None = None
-    data: str | Scene | None = None
-    family: Family = field(default_factory=Family)
-    adopt: bool = False
+    analysis: Analysis = field(default_factory=Analysis)
     settings: dict[str, Any] = field(default_factory=dict)
 
 
@@ -43,7 +39,9 @@ def _longer(preset: str, horizon: float) -> Scene:
 
 
 _BURSTY = _one(0.4, 1.4, 2.0, 1000)
-_PAPER = Family(impact="linear")
+_PAPER = Analysis(
+    "dow-jones", chosen=Family(impact="linear"), declined=("bins", "closed")
+)  # on calendar days, as exact times
 
 _MAIN = [
     Experiment(
@@ -69,6 +67,31 @@ _MAIN = [
         "No. Both streams have the branching ratio 0.8 and the long-run rate 1. One spends its children at once, in "
         "tight bursts. The other spreads them a hundred times wider, and looks far more even.",
         Scene(Model([0.2, 0.2], np.diag([8, 0.08]), [10, 0.1], ["Fast", "Slow"]), 1, 200),
+    ),
+    Experiment(
+        "rest", "explore", "Can an event hold the next one back?",
+        "After each spike this neuron's intensity drops to zero, so it rests. Then the slower, exciting term "
+        "takes over, "
+        "and the spikes come in bursts.",
+        preset_scene("neuron"),
+    ),
+    Experiment(
+        "rivals", "explore", "What if two streams hold each other back?",
+        "Whichever is ahead keeps the other quiet, until luck turns. So they take turns, and their counts in a stretch "
+        "of time go opposite ways.",
+        preset_scene("rivals"),
+    ),
+    Experiment(
+        "pacemaker", "explore", "Can a rhythm come from nowhere?",
+        "The baseline is constant. But each event inhibits about 3 units of time later, so every wave makes the next "
+        "silence, and the waves come about 8 apart. Drag the stages down to 1, and the rhythm goes.",
+        preset_scene("pacemaker"),
+    ),
+    Experiment(
+        "epidemic", "explore", "What does an incubation time do?",
+        "A case has no effect at first, and most about 11 days later. So the intensity rises in smooth humps, one for "
+        "each generation, and never jumps.",
+        preset_scene("epidemic"),
     ),
     Experiment(
         "edge", "regimes", "Where is the edge of stability?",
@@ -116,7 +139,7 @@ _MAIN = [
         "causes", "trees", "Which aftershocks were triggered?",
         "Real events do not name their parents, but a fit gives the chances. Here it takes about three quarters of the "
         "Ridgecrest events to be triggered by earlier ones.",
-        data="ridgecrest", adopt=True, settings={"trees view": "Who triggered what in the data"},
+        analysis=Analysis("ridgecrest", chosen=Family()), settings={"trees view": CAUSES},
     ),
     Experiment(
         "race", "exact", "Can a process run out of events?",
@@ -151,19 +174,19 @@ _MAIN = [
     Experiment(
         "aftershocks", "data", "What do real aftershocks look like?",
         "The count rises steeply and then flattens: more than a third of the week's earthquakes come on the first day.",
-        data="ridgecrest",
+        analysis=Analysis("ridgecrest"),
     ),
     Experiment(
         "coal", "data", "Is every cluster excitation?",
         "Before 1890 disasters came three times as often as after it. The count bends once and stays bent, which looks "
         "like a change of baseline, and not like one explosion causing the next.",
-        data="coal",
+        analysis=Analysis("coal"),
     ),
     Experiment(
         "recovery", "fit", "Can the events alone give the model back?",
         "The fit sees about 10,000 event times from Chen's pair, and nothing else. Its ρ lands within two standard "
         "errors of the true 0.881. Shorten the horizon, and watch the errors grow.",
-        _longer("chen", 2000), family=Family("pair"), settings={"fit view": "Estimates"},
+        _longer("chen", 2000), analysis=Analysis(chosen=Family("pair")), settings={"fit view": "Estimates"},
     ),
     Experiment(
         "granger", "fit", "Can it tell who drives whom?",
@@ -172,41 +195,47 @@ _MAIN = [
         _longer("chain", 2000), settings={"fit view": "Links"},
     ),
     Experiment(
+        "sparse", "fit", "And among 30 streams?",
+        "There are 900 possible links, and 90 or so are real. A plain fit gives the others a little each, which "
+        "inflates ρ. This sparse fit chooses its links: it finds both communities, and ρ close to the true 0.7.",
+        Scene(network("communities", 30), 1, 1000),
+    ),
+    Experiment(
         "trap", "fit", "Can a daily rhythm pass for excitation?",
         "These events are Poisson: busy by day, quiet by night, and none triggers another. Fitted with a constant "
-        "baseline, they give a ρ of about 0.8, which is entirely false.",
+        "baseline, they give a ρ of about 0.8, which is entirely false. The check is not fooled.",
         preset_scene("rhythm"),
     ),
     Experiment(
         "cure", "fit", "What if the baseline may follow the day?",
         "The same events, with a baseline that repeats every 24 hours. ρ falls to about 0, within its error, and the "
         "BIC is far lower.",
-        preset_scene("rhythm"), family=Family(baseline=Baseline(np.linspace(0, 24, 7), repeat=True)),
+        preset_scene("rhythm"), analysis=Analysis(chosen=Family(baseline=Baseline(np.linspace(0, 24, 7), repeat=True))),
     ),
     Experiment(
         "burst", "forecast", "What does a burst say about the time after it?",
         "This forecast starts at the height of the path's largest burst, where the intensity is near three times its "
         "long-run mean of 2. The fan starts steep, and flattens as the intensity sinks back towards 2. Move the slider "
         "into a calm.",
-        _one(0.4, 0.4, 0.5, 300), settings={"forecast share": 62.5},
+        _one(0.4, 0.4, 0.5, 300), analysis=Analysis(question=Question(20, 62.5)),
     ),
     Experiment(
         "memoryless", "forecast", "And if events had no memory?",
         "For a Poisson process the past says nothing: the expected intensity is flat, and the forecast is the same "
         "from every moment. Move the slider, and only the black line changes.",
-        _longer("poisson", 200), settings={"forecast share": 50.0},
+        _longer("poisson", 200), analysis=Analysis(question=Question(20, 50.0)),
     ),
     Experiment(
         "right", "check", "How does the right model look?",
         "These events are checked against the very model that made them. The QQ plot follows the diagonal inside its "
         "band. The events are held, so drag α and watch it bend.",
-        _BURSTY, data=_BURSTY,
+        _BURSTY, analysis=Analysis(_BURSTY, by_hand=_BURSTY.model),
     ),
     Experiment(
         "wrong", "check", "Can the right rate hide a wrong model?",
         "The same events, under a Poisson model with the same long-run rate. The QQ plot bends far out of its band: "
-        "the long gaps are much too long. The button under the verdict fits a better model.",
-        _one(4 / 3, 0.0, 2.0, 1000), data=_BURSTY,
+        "the long gaps are much too long. Find a model brings the excitation back.",
+        _BURSTY, analysis=Analysis(_BURSTY, by_hand=Model(4 / 3, 0.0, 2.0, ["A"])),
     ),
 ]  # fmt: skip
 
@@ -215,35 +244,35 @@ _DOW_JONES = [
         "extremes", "data", "Which days count as extreme?",
         "As in Embrechts, Liniger and Lin (2011), §4.1: the 429 days below the 10% quantile of the log returns, and "
         "the 429 above the 90%. Each is marked by its excess.",
-        data="dow-jones", family=_PAPER,
+        analysis=_PAPER,
     ),
     Experiment(
         "figure-1", "fit", "Figure 1: the marks and the fitted intensities",
         "One shared decay, exponential marks and a linear impact give the log-likelihood 265.885. The two intensities "
         "are almost alike, because the losses drive them both.",
-        data="dow-jones", family=_PAPER,
+        analysis=_PAPER,
     ),
     Experiment(
         "intervals", "fit", "The estimates, and 1,000 bootstrap paths",
         "Losses excite losses (0.78) and gains (0.87), and gains excite nothing. The paper has 0.74 and 0.83, both "
         "inside our intervals.",
-        data="dow-jones", family=_PAPER, settings={"fit view": "Estimates", "bootstrap": True},
+        analysis=_PAPER, settings={"fit view": "Estimates", "bootstrap": True},
     ),
     Experiment(
         "figure-2", "check", "Figure 2: barcodes before and after rescaling",
         "On the calendar, extreme days crowd into a few stormy years. In rescaled time the clusters are gone.",
-        data="dow-jones", family=_PAPER, adopt=True, settings={"check view": "Barcodes"},
+        analysis=_PAPER, settings={"check view": "Barcodes"},
     ),
     Experiment(
         "figure-3", "check", "Figure 3: QQ plots and residual counts",
         "Both residual counts stay inside their 95% bands, as in the paper. The verdict is stricter about the gaps: a "
         "daily series can have none shorter than a day, and no events at weekends.",
-        data="dow-jones", family=_PAPER, adopt=True,
+        analysis=_PAPER, settings={"check view": "Residuals"},
     ),
     Experiment(
         "figure-4", "check", "Figure 4: a path simulated from the fit",
-        "It is no forecast, but it has the same kind of storms and calms as the data. New randomness draws another.",
-        data="dow-jones", family=_PAPER, adopt=True, settings={"check view": "Beside a simulation"},
+        "It is no forecast, but it has the same kind of storms and calms as the data.",
+        analysis=_PAPER, settings={"check view": "Beside a simulation"},
     ),
 ]  # fmt: skip
 

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from engine import Events, InputError, Model
-from engine.diagnostics.verdict import StreamCheck
-from engine.inference.forecast import Forecast
+from engine.diagnostics.residuals import StreamCheck
+from engine.forecasting.forecast import Forecast
 from engine.inference.result import FitResult
+from engine.recursion.evaluate import ks_distance
 from engine.simulation.thinning import Candidates
 from engine.simulation.tilting import optimal_eta, perfect_cost
 from engine.theory.stability import family_sizes
 
-from ..formatting import figure, radius
+from ..text.formatting import figure, radius
 
 Lines = list[tuple[str, str]]
 _MOST = 4  # terms, rows or columns that are written out
@@ -40,11 +41,11 @@ def _intensity(model: Model, i: int) -> str:
     terms = [tex(model.mu[i]) + r"\,b(t)" * (model.baseline is not None)]
     if model.initial is not None:
         terms.append(rf"(\lambda_{{{i + 1}}}(0) - {tex(model.mu[i])})\,e^{{-{tex(beta[0, i, i])}\,t}}")
-    links = np.argwhere(alpha[:, i].T > 0)
+    links = np.argwhere(alpha[:, i].T != 0)
     for j, k in links[:_MOST]:
-        rate = rf"{tex(beta[k, i, j])}\,(t-s)"
-        shape = f"e^{{-{rate}}}" if model.power is None else rf"\bigl(1+{rate}\bigr)^{{-{tex(model.power, 4)}}}"
-        terms.append(rf"\sum_{{s \in N_{{{j + 1}}},\,s<t}} {tex(alpha[k, i, j])}{weight}\,{shape}")
+        shape = model.shape.latex(rf"{tex(beta[k, i, j])}\,(t-s)")
+        jump = tex(alpha[k, i, j]) if alpha[k, i, j] > 0 else f"({tex(alpha[k, i, j])})"
+        terms.append(rf"\sum_{{s \in N_{{{j + 1}}},\,s<t}} {jump}{weight}\,{shape}")
     terms += [r"\cdots"] * (len(links) > _MOST)
     lines = (" + ".join(terms[k : k + 2]) for k in range(0, len(terms), 2))
     return rf"\begin{{aligned}}\lambda_{{{i + 1}}}(t) = {{}}&" + r" \\ &+ ".join(lines) + r"\end{aligned}"
@@ -54,6 +55,7 @@ def _intensities(model: Model, target: int) -> Lines:
     letters = {
         "b(t) is the baseline's pattern": model.baseline is not None,
         "g is the impact of the mark x": model.marks is not None and model.marks.impact != "constant",
+        "Where the sum is negative, the intensity is zero": model.inhibits,
         "Y is a random factor of mean one": bool(model.jump_shape),
     }
     gloss = "".join(f" {words}." for words, used in letters.items() if used)
@@ -65,9 +67,10 @@ def _intensities(model: Model, target: int) -> Lines:
 
 
 def _branching(model: Model) -> tuple[str, str]:
-    rule = r"\alpha/\beta" if model.power is None else r"\frac{\alpha}{\beta\,(p-1)}"
+    rule = r"\alpha/\beta" if model.shape.memoryless else r"\int_0^\infty h(t)\,dt"
     rule = r"\textstyle\sum_k \alpha_k/\beta_k" if len(model.masses) > 1 else rule
     latex = rf"G = {rule} = {_matrix(model.branching_matrix)}, \qquad \rho = {radius(model.spectral_radius)}"
+    latex = latex.replace("∞", r"\infty")
     return (
         "The branching matrix, entry by entry, and its spectral radius. Rows are targets, and columns sources.",
         latex,
@@ -202,15 +205,18 @@ def data(events: Events) -> Lines:
 def fit(result: FitResult) -> Lines:
     """The likelihood, the criteria and the fitted intensity."""
     marks = r" + \sum_n \ln f(x_n)" * result.family.marked
+    words = "The log-likelihood rewards a high intensity at the events, and charges for it everywhere."
+    times = r"\sum_n \ln \lambda_{i_n}(t_n) - \sum_i \int \lambda_i(t)\,dt"
+    if result.method != "exact":
+        words = "The log-likelihood is that of each bin's counts given the earlier ones, approximately."
+        times = r"\sum_k \ln P(N_k \mid N_1, \dots, N_{k-1})"
+    search = f" + {result.search_cost:.1f}" if result.search_cost else ""
     return [
+        (words, rf"\ell = {times}{marks} = {result.log_likelihood:.2f}"),
         (
-            "The log-likelihood rewards a high intensity at the events, and charges for it everywhere.",
-            rf"\ell = \sum_n \ln \lambda_{{i_n}}(t_n) - \sum_i \int \lambda_i(t)\,dt{marks} = "
-            rf"{result.log_likelihood:.2f}",
-        ),
-        (
-            "BIC charges for each parameter too.",
-            rf"\mathrm{{BIC}} = {result.parameters} \ln {tex(len(result.events))} - 2\ell = {result.bic:.1f}",
+            "BIC charges for each parameter too, and for any choice of links or of a period.",
+            rf"\mathrm{{BIC}} = {result.parameters} \ln {tex(result.events.scored.sum())}{search} - 2\ell = "
+            f"{result.bic:.1f}",
         ),
         *_intensities(result.model, 0),
     ]
@@ -218,6 +224,9 @@ def fit(result: FitResult) -> Lines:
 
 def check(checks: Sequence[StreamCheck]) -> Lines:
     """Time rescaling, and the test statistic."""
+    if checks[0].counted:
+        words = "A bin's residual comes from its count n under the predicted law. U is uniform, and breaks the ties."
+        return [(words, r"r = -\ln\bigl(P(N > n) + U\,P(N = n)\bigr) \sim \mathrm{Exp}(1)")]
     return [
         (
             "Under the right model, each residual is exponential with mean one.",
@@ -230,7 +239,8 @@ def check(checks: Sequence[StreamCheck]) -> Lines:
         ),
         (
             "The Kolmogorov–Smirnov distances.",
-            rf"D = \max_r \bigl|\hat F(r) - (1 - e^{{-r}})\bigr| = {_matrix([each.distance for each in checks])}",
+            r"D = \max_r \bigl|\hat F(r) - (1 - e^{-r})\bigr| = "
+            + _matrix([ks_distance(each.gaps) for each in checks]),
         ),
     ]
 

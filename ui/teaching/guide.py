@@ -1,70 +1,67 @@
-"""Set an experiment up, and lead from one to the next."""
+"""Set an experiment up, and lead from one to the next. All that was there before comes back at the end."""
 
 from functools import partial
 
 import streamlit as st
 
-from .. import markup
-from ..controls import action
-from ..data.current import example, simulation, take_back, use
-from ..data.dataset import Dataset
-from ..header import section
-from ..session import session
-from ..simulated import path_of
-from .experiments import TOURS, Experiment
+from ..state.session import Lesson, Session, session
+from ..text import markup
+from ..widgets.controls import action
+from ..widgets.header import section
+from .experiments import TOURS
 
-_KEPT_SETTINGS = ("presenting", "entry", "uploads")
+_KEPT_SETTINGS = ("presenting", "entry")
 
 
-def dataset_of(experiment: Experiment) -> Dataset | None:
-    """An example, a kept simulation, or None for the model's own path."""
-    wanted = experiment.data
-    if wanted is None or isinstance(wanted, str):
-        return None if wanted is None else example(wanted)
-    return simulation(wanted, path_of(wanted))
+def _set_up(state: Session, tour: str, number: int) -> None:
+    experiment = TOURS[tour][number]
+    before = state.lesson or state
+    state.lesson = Lesson(tour, number, before.scene, before.pinned, before.analysis, before.settings)
+    state.settings = {key: state.settings[key] for key in _KEPT_SETTINGS if key in state.settings} | experiment.settings
+    state.load(experiment.scene)
+    state.pinned, state.analysis = experiment.pinned, experiment.analysis
 
 
 def go_to(tour: str, number: int) -> None:
-    """Set up one step."""
-    state, experiment = session(), TOURS[tour][number]
-    state.settings = {
-        key: value for key, value in state.settings.items() if key in _KEPT_SETTINGS
-    } | experiment.settings
-    state.load(experiment.scene)
-    state.pinned = experiment.pinned
-    same = isinstance(experiment.data, str) and state.data is not None and state.data.example == experiment.data
-    use(state.data if same else dataset_of(experiment), experiment.family)
-    state.adopting, state.lesson, state.destination = experiment.adopt, (tour, number), experiment.page
+    """Open one step."""
+    _set_up(session(), tour, number)
+    session().destination = TOURS[tour][number].page
 
 
-def _close() -> None:
-    session().lesson, session().adopting = None, False
-    take_back()
+def resume(state: Session, word: str) -> None:
+    """Take up the step that an address names, such as "main.3"."""
+    tour, _, step = word.partition(".")
+    if tour in TOURS and step in map(str, range(1, len(TOURS[tour]) + 1)):
+        _set_up(state, tour, int(step) - 1)
 
 
 def lesson_banner(page: str) -> None:
-    """The question in progress, what to notice, and the way on."""
+    """The question in progress, what to notice, and the way on. When presenting, the answer waits to be revealed."""
     state = session()
     with st.container(horizontal=True, vertical_alignment="center", key="lesson"):
         if state.lesson is None:
             return
-        tour, number = state.lesson
+        tour, number = state.lesson.tour, state.lesson.step
         steps = TOURS[tour]
         words = markup.paragraph("", f"{number + 1} of {len(steps)}. {steps[number].question}")
-        notice = steps[number].notice if steps[number].page == page else "This step is on another page."
-        st.html(f'<div class="hx-lesson">{words}{markup.paragraph(notice, style="hx-notes")}</div>')
+        notice = markup.paragraph(
+            steps[number].notice if steps[number].page == page else "This step is on another page.", style="hx-notes"
+        )
+        if state.settings.get("presenting"):
+            notice = f'<details class="hx-reveal"><summary role="button">Reveal the answer</summary>{notice}</details>'
+        st.html(f'<div class="hx-lesson">{words}{notice}</div>')
         action("Back", "lesson back", partial(go_to, tour, number - 1), disabled=number == 0)
         last = number + 1 == len(steps)
-        onward = _close if last else partial(go_to, tour, number + 1)
-        action("Finish" if last else "Next", "lesson next", onward, type="primary", width=72)
-        tip = "Ends the lesson, and brings your file back." if state.aside else None
-        action("Close", "lesson close", _close, type="tertiary", help=tip)
+        onward = state.end_lesson if last else partial(go_to, tour, number + 1)
+        action("Finish" if last else "Next", "lesson next", onward, type="primary")
+        action("Close", "lesson close", state.end_lesson, type="tertiary", help="Brings your own model and data back.")
 
 
 def try_this(page: str) -> None:
     """The page's own experiments."""
+    state = session()
     steps = [(number, each) for number, each in enumerate(TOURS["main"]) if each.page == page]
-    if not steps:
+    if not steps or (state.on_data and state.shelf.absent is not None):
         return
     with st.container(key="try-this"):
         section("Try this")

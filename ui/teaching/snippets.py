@@ -3,41 +3,48 @@
 import re
 from dataclasses import fields
 from inspect import signature
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 import engine
-from engine import Baseline, Marks, Model
+from engine import Baseline, Cycle, Marks, Model, Trend
+from engine.analysis.outlook import SEED, Outlook
+from engine.analysis.scenes import event_cap
+from engine.analysis.source import Source
+from engine.analysis.study import Study
 from engine.inference.family import Family
 from engine.io.link import Scene
 
-from ..data.dataset import Dataset, Source
-from ..simulated import event_cap
-
-if TYPE_CHECKING:
-    from ..data.opening import Opened
+_READERS = {"exceedances": "io.prices", "PriceRecipe": "io.prices", "load_table": "io.reading"}
 
 
 def _literal(value: Any) -> str:
-    if isinstance(value, Marks | Baseline):
-        return f"{type(value).__name__}({', '.join(_arguments(value))})"
+    if isinstance(value, Marks | Baseline | Trend | Cycle):
+        return f"{type(value).__name__}({_keywords(_changed(value))})"
     return repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
 
 
-def _arguments(value: Any) -> list[str]:
+def _keywords(options: dict[str, Any], before: str = "") -> str:
+    return ", ".join([*([before] if before else []), *(f"{name}={_literal(value)}" for name, value in options.items())])
+
+
+def _changed(value: Any) -> dict[str, Any]:
     """The fields that differ from their defaults."""
     defaults = signature(type(value)).parameters
-    given = ((each.name, getattr(value, each.name)) for each in fields(value))
-    return [
-        f"{name}={_literal(part)}"
-        for name, part in given
-        if not np.all(np.asarray(part, object) == defaults[name].default)
-    ]
+    given = {each.name: getattr(value, each.name) for each in fields(value)}
+    given |= dict(given.pop("shape_keywords", ()))
+    return {
+        name: part
+        for name, part in given.items()
+        if name not in defaults or not np.all(np.asarray(part, object) == defaults[name].default)
+    }
 
 
 def _model(model: Model) -> str:
-    return "model = Model(\n" + "".join(f"    {argument},\n" for argument in _arguments(model)) + ")"
+    return (
+        "model = Model(\n" + "".join(f"    {name}={_literal(part)},\n" for name, part in _changed(model).items()) + ")"
+    )
 
 
 def _simulation(scene: Scene, method: str, cap: int) -> str:
@@ -45,16 +52,46 @@ def _simulation(scene: Scene, method: str, cap: int) -> str:
     return f"{_model(scene.model)}\nevents = {call}"
 
 
-def _events(data: Dataset) -> str:
-    if data.scene is None:
-        return '# Save the events first, with "Events as CSV" on the Data page.\nevents = read_events("events.csv")'
-    return _simulation(data.scene, "embedding", event_cap(data.scene.model, data.scene.horizon))
+def _reading(study: Study, source: Source) -> str:
+    opened = study.opened
+    assert opened is not None
+    loading = {name: value for name, value in source.loading if value is not None}
+    hint = "# Run this in the folder that holds the file.\n"
+    if opened.prices:
+        table = f"load_table({_keywords(loading, repr(source.name))})"
+        return f"{hint}events = exceedances({table}, PriceRecipe({_keywords(_changed(opened.recipe))})).events"
+    options = loading | {name: value for name, value in (*source.choices, *opened.suggested) if value is not None}
+    if "where" in options:
+        options["where"] = [(rule.column, rule.operator, rule.value) for rule in options["where"]]
+    return f"{hint}events = read_events({_keywords(options, repr(source.name))})"
+
+
+def _events(study: Study) -> str:
+    analysis = study.analysis
+    if isinstance(analysis.origin, Source):
+        first = _reading(study, analysis.origin)
+    elif scene := study.simulation:
+        first = _simulation(scene, "embedding", event_cap(scene.model, scene.horizon))
+    else:
+        first = f"events = load_example({analysis.origin!r})"
+    calls = [f".renamed({dict(analysis.names)!r})"] if analysis.names else []
+    calls += [f".{name}({_keywords(arguments)})" for name, arguments in analysis.observation.calls()]
+    return first + (f"\nevents = events{''.join(calls)}" if calls else "")
+
+
+def _fit(family: Family, name: str = "result") -> str:
+    return f"{name} = fit({_keywords(family.options(), 'events')})"
 
 
 def _program(*parts: str) -> str:
     body = "\n".join(parts)
-    used = [name for name in engine.__all__ if re.search(rf"(?<![\w.]){name}\(", body)]
-    return f"from hawkes_explorer.engine import {', '.join(used)}\n\n{body}\n"
+    called = set(re.findall(r"(?<![\w.])(\w+)\(", body))
+    imports = [f"from hawkes_explorer.engine import {', '.join(name for name in engine.__all__ if name in called)}"]
+    imports = imports if called & set(engine.__all__) else []
+    for module in sorted({module for name, module in _READERS.items() if name in called}):
+        names = sorted(name for name, own in _READERS.items() if own == module)
+        imports.append(f"from hawkes_explorer.engine.{module} import {', '.join(names)}")
+    return "\n".join(imports) + f"\n\n{body}\n"
 
 
 def explore(scene: Scene) -> str:
@@ -67,9 +104,9 @@ def explore(scene: Scene) -> str:
 
 def regimes(model: Model) -> str:
     """G, ρ and the covariance of counts where there is one."""
-    closed = model.stable and model.power is None and model.baseline is None
+    closed = model.nonlinear_reason is None and not model.shape.long_tailed and model.baseline is None
     closed = closed and (model.marks is None or bool(np.isfinite(model.marks.mean_square_impact).all()))
-    more = ["print(count_covariance(model, window=10.0))"] * closed
+    more = ["print(count_covariance(model, window=10.0))"] if closed else []
     return _program(_model(model), "print(model.branching_matrix, model.spectral_radius)", *more)
 
 
@@ -79,47 +116,69 @@ def sampler(scene: Scene, method: str, cap: int) -> str:
     return _program(_simulation(scene, method, cap), f"print(events, {shown})")
 
 
-def data(dataset: Dataset, source: Source | None, opened: "Opened | None") -> str:
-    """The call that reads the file as the page does."""
-    if source is None or opened is None or not hasattr(opened.result, "ties"):
-        return _program(_events(dataset), "print(events)")
-    options = {
-        name: value for name, value in (*source.loading, *source.choices, *opened.suggested) if value is not None
-    }
-    if "where" in options:
-        options["where"] = [(rule.column, rule.operator, rule.value) for rule in options["where"]]
-    arguments = "".join(f", {name}={value!r}" for name, value in options.items())
-    return _program(f"events = read_events({source.name!r}{arguments})", "print(events, *events.notes, sep='\\n')")
+def data(study: Study) -> str:
+    """The events as the page reads and treats them."""
+    return _program(_events(study), "print(events, *events.notes, sep='\\n')")
 
 
-def fit(dataset: Dataset, family: Family) -> str:
-    """The fit and its errors."""
-    call = f"result = fit({', '.join(['events', *_arguments(family)])})"
-    return _program(_events(dataset), call, "print(result.log_likelihood, result.estimates, result.standard_errors)")
+def fit(study: Study) -> str:
+    """The answer, the verdict and each of the page's views."""
+    family, lines = study.family, [_events(study)]
+    if study.search:
+        given = {"threshold": study.threshold, "max_mark": family.max_mark}
+        options = {"as_observed": True} | {name: value for name, value in given.items() if value is not None}
+        lines.append(f"found = find_model({_keywords(options, 'events')})\nprint(found, found.to_frame(), sep='\\n')")
+    lines += [_fit(family), "print(*story(result), check(result).headline, result, result.to_frame(), sep='\\n')"]
+    if study.model.size > 1 and study.result.model.alpha.any():
+        lines += [] if family.sparse else ["tests = link_tests(result, quick=True)\nprint(tests.to_frame())"]
+        lines.append(
+            f"network = link_network({'result' if family.sparse else 'tests'})\nprint(network.to_frame(), "
+            "network.ranking())"
+        )
+    if family.is_etas and study.result.model.size == 1:
+        lines.append("print(result.etas)")
+    lines += [
+        "# The other views:",
+        "# bootstrap(result, 1000, seed=1).interval('rho'); held_out_log_likelihood(result)",
+        "# decay_profile(result); kernel_histogram(result); marks_test(result); completeness(events)",
+    ]
+    return _program(*lines)
 
 
-def _model_and_events(dataset: Dataset, model: Model) -> list[str]:
-    return [_events(dataset)] + [_model(model)] * (model != dataset.truth)
+def check(study: Study) -> str:
+    """The verdict and all of its tests."""
+    if study.by_hand:
+        lines = [_model(study.by_hand), "verdict = check(model, events)", "print(log_likelihood(model, events))"]
+    else:
+        lines = [_fit(study.family), "verdict = check(result)"]
+    return _program(_events(study), *lines, "print(verdict, verdict.to_frame(), sep='\\n')")
 
 
-def check(dataset: Dataset, model: Model) -> str:
-    """The likelihood and the test of the residuals."""
-    return "from scipy.stats import kstest\n" + _program(
-        *_model_and_events(dataset, model),
-        "print(log_likelihood(model, events))",
-        'print([kstest(gaps, "expon").pvalue for gaps in residuals(model, events) if len(gaps)])',
-    )
-
-
-def forecast(
-    dataset: Dataset, model: Model, at: float, horizon: float, paths: int, seed: int, cap: int, trial: int
-) -> str:
-    """The expected counts."""
-    events = (
-        f"events.trial({trial if trial < dataset.events.trial_count else 0})"
-        if dataset.events.trial_count > 1
-        else "events"
-    )
-    options = f"paths={paths}, seed={seed}, at={float(at)!r}, max_events={cap}"
-    call = f"future = forecast(model, {events}, {horizon!r}, {options})"
-    return _program(*_model_and_events(dataset, model), call, "print(future.counts.mean(axis=0))")
+def forecast(outlook: Outlook) -> str:
+    """The answer and its backtest."""
+    study, basis = outlook.study, outlook.basis
+    lines = [_events(study), _model(basis) if isinstance(basis, Model) else _fit(basis.family)]
+    events = f"events.trial({outlook.trial})" if study.events.trial_count > 1 else "events"
+    start = f"{'model' if study.by_hand else 'result'}, {events}"
+    options: dict[str, Any] = {"paths": outlook.paths, "seed": SEED, "at": float(outlook.at)}
+    if study.events.seeds:
+        return _program(
+            *lines, f"sizes = final_size({_keywords(options, start)})", "print(sorted(sizes)[len(sizes) // 2])"
+        )
+    options = {"horizon": outlook.horizon} | options | {"max_events": outlook.cap}
+    streams = ":" if outlook.stream is None else f"[{outlook.stream}]"
+    lines += [f"future = forecast({_keywords(options, start)})", "print(future, future.to_frame(), sep='\\n')"]
+    lines.append(f"print((future.counts[:, {streams}].sum(axis=1) >= {outlook.count}).mean())")
+    if study.sizes and outlook.size is not None:
+        lines.append(
+            f"mark = {study.sizes.mark(outlook.size, outlook.stream)!r}  # a size of {outlook.size:g}, as a mark"
+        )
+        lines.append(f"print((future.largest_marks[:, {streams}].max(axis=1) > mark).mean())")
+    if (
+        not study.by_hand
+        and study.events.trial_count == 1
+        and outlook.horizon < (study.events.end - study.events.start) / 2
+    ):
+        lines += [] if basis is study.result else [_fit(study.family)]
+        lines.append(f"print(backtest(result, {outlook.horizon!r}, seed={SEED}))")
+    return _program(*lines)

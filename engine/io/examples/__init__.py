@@ -1,8 +1,9 @@
 """Small real data sets. scripts/derive_examples.py writes their tables from the sources credited here."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,13 @@ from ...values import choice
 
 @dataclass(frozen=True)
 class Example:
-    """What a data set is, whose it is, and its window. Marks count from `mark_threshold`."""
+    """What a data set is, whose it is, and its window. Marks count from `mark_threshold`.
+
+    Attributes:
+        before: the time and the mark of an event before the window, which excites it.
+        returns: the log returns over which the marks are excesses.
+        observation, family: the treatment and the fit that the app opens it with.
+    """
 
     title: str
     description: str
@@ -25,6 +32,10 @@ class Example:
     names: tuple[str, ...]
     origin: str | None = None
     mark_threshold: float | None = None
+    before: tuple[float, float] | None = None
+    returns: tuple[float, float] | None = None
+    observation: dict[str, Any] = field(default_factory=dict)
+    family: dict[str, Any] = field(default_factory=dict)
 
 
 EXAMPLES = {
@@ -37,10 +48,17 @@ EXAMPLES = {
         unit="days",
         start=0.0,
         end=6.975794444444444,
-        window="The window runs from the first to the last event. The main shock came before it and is not included.",
+        window=(
+            "The window runs from the first to the last event. The main shock, of magnitude 7.1 at 03:19:53 UTC, "
+            "came before it and is history only. Its shaking hid many small events at first, so the app starts "
+            "from magnitude 3 and the second half day."
+        ),
         names=("Aftershocks",),
         origin="2019-07-06T03:22:35.630000",
         mark_threshold=2.5,
+        before=(-162.59 / 86400, 7.1),
+        observation={"least_mark": 3.0, "score_from": 0.5},
+        family={"kernel": "etas", "max_mark": 7.1},
     ),
     "coal": Example(
         title="Coal-mine disasters",
@@ -69,6 +87,7 @@ EXAMPLES = {
         names=("Losses", "Gains"),
         origin="1994-01-01T00:00:00.000000",
         mark_threshold=0.0,
+        returns=(-0.012287160034749256, 0.012417447795179193),
     ),
 }
 
@@ -79,7 +98,7 @@ def load_example(key: str) -> Events:
     with Path(__file__).with_name(f"{key}.csv").open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     times, streams, *marks = zip(*rows, strict=True)
-    return Events(
+    events = Events(
         np.array(times, dtype=float),
         np.array([example.names.index(name) for name in streams]),
         example.names,
@@ -91,3 +110,8 @@ def load_example(key: str) -> Events:
         unit=example.unit,
         notes=(example.window,),
     )
+    if example.before is None:
+        return events
+    time, mark = example.before
+    past = replace(events, times=[time], streams=[0], marks=[mark], start=time, end=example.start, notes=())  # type: ignore[arg-type]
+    return replace(events, history=past)

@@ -10,14 +10,15 @@ import pyarrow as pa
 from ... import limits
 from ...errors import InputError
 from ...events import Events
+from ...events.observing import window_fields
 from ...values import Flags, Floats, Ints, brief, counted, seal
 from .columns import column_kind
-from .counts import check_total, on_grid
+from .counts import check_total, on_grid, without_missing_bins
 from .dates import Instants
 from .instants import read_times, readable
 from .labels import Labels, check_code_page, label_key, natural, read_labels
 from .numbers import read_numbers
-from .problems import Dropped
+from .problems import AmbiguityError, Dropped
 from .recipe import COMPARISONS, Filter, Recipe, several
 from .saved import Saved, find_saved, restore, saved_codes
 from .table import Table, as_text, is_blank
@@ -91,21 +92,26 @@ def build(table: Table, recipe: Recipe) -> Reading:
     shown = columns[0] if columns else None
     ledger.drop(~readable(raw), f"with no readable time{where}", column=shown)
     cautions = raw.cautions if isinstance(raw, Instants) else ()
-    trials = _trials(ledger, recipe)
+    trials, timed = _trials(ledger, recipe), ledger.kept.copy()
     for rule in recipe.where:
         ledger.drop(
             ~_passes(ledger, rule), f"outside the filter {replace(rule, column=table.name(rule.column))}", False
         )
     streams = stacked or _streams(ledger, recipe, saved)
+    if recipe.busiest and len(recipe.count) < 2:
+        streams = _busiest(ledger, streams, recipe.busiest)
     if len(streams.names) > limits.FILE_STREAMS:
-        raise _too_many_streams(f"{len(streams.names):,}")
+        cause = f"That makes {len(streams.names):,} streams, and the limit is {limits.FILE_STREAMS:,}."
+        offers = (limits.FILE_STREAMS, limits.FILE_STREAMS // 10)
+        raise AmbiguityError(cause, "busiest", {count: f"keep the {count:,} busiest" for count in offers})
     mark_names = tuple(map(table.name, recipe.mark))
     sizes = [ledger.numbers(name) for name in mark_names]
     counts, width = _counts(ledger, recipe), None
-    line = place(raw, ledger.kept, recipe)
+    observed = timed if recipe.whole_window or counts is not None else ledger.kept
+    line = place(raw, observed, recipe)
     if counts is not None:
-        line, width = on_grid(line, ledger.kept, recipe)
-    if trials and isinstance(raw, Instants) and raw.dated:
+        line, width = on_grid(line, observed, recipe)
+    if trials and isinstance(raw, Instants) and raw.dated and recipe.trial_ends == "shared":
         notes.append("The trials share one calendar window. To lay them side by side, time each from its own start.")
     unused = [name for name in table.columns if line.origin is None and column_kind(table, name) == "date"]
     if unused:
@@ -146,6 +152,12 @@ def build(table: Table, recipe: Recipe) -> Reading:
         bin_width=width,
         notes=(*notes, *map(str, ledger.dropped)),
     )
+    if counts is not None:
+        unread = timed & ~(counts >= 0).all(axis=1) & (line.times >= line.start) & (line.times < line.end)
+        events, missing = without_missing_bins(events, line.times[unread], counts[ledger.kept].min(), line.times[timed])
+        cautions += missing
+    if trials and recipe.trial_ends != "shared":
+        events = _own_windows(events, ledger, recipe, rows, trials)
     return Reading(events, tuple(ledger.dropped), ties, stream_ties, tuple(notes), cautions, first_rows)
 
 
@@ -203,6 +215,22 @@ def _trials(ledger: _Ledger, recipe: Recipe) -> Labels | None:
     return labels
 
 
+def _own_windows(events: Events, ledger: _Ledger, recipe: Recipe, rows: Ints, trials: Labels) -> Events:
+    """Each trial ends at its last event, or where a column says. On a calendar it starts at its first event too."""
+    windows = np.full((events.trial_count, 2), events.start)
+    if recipe.trial_ends == "own":
+        np.maximum.at(windows[:, 1], events.trial_of, events.times + (events.bin_width or 0.0))
+    else:
+        ends = read_numbers(ledger.table, recipe.trial_ends)[rows]
+        if events.origin is not None or not (ends >= events.start).all():
+            raise InputError("The trials' ends must be plain numbers like the times, and every row must have one.")
+        np.maximum.at(windows[:, 1], trials.codes[rows], ends)
+    if events.origin is not None and recipe.start is None:
+        windows[:, 0] = windows[:, 1]
+        np.minimum.at(windows[:, 0], events.trial_of, events.times)
+    return replace(events, **window_fields(windows), notes=(*events.notes, "Each trial has its own window."))
+
+
 def _counts(ledger: _Ledger, recipe: Recipe) -> Floats | None:
     """(rows, columns of counts), if the recipe has any."""
     columns = []
@@ -213,9 +241,16 @@ def _counts(ledger: _Ledger, recipe: Recipe) -> Floats | None:
     return np.column_stack(columns) if columns else None
 
 
+def _busiest(ledger: _Ledger, streams: Labels, count: int) -> Labels:
+    events = np.bincount(streams.codes[ledger.kept], minlength=len(streams.names))
+    kept = np.isin(streams.codes, np.argsort(-events, kind="stable")[:count])
+    ledger.drop(~kept, f"outside the {count:,} busiest streams", False)
+    return streams.within(ledger.kept)
+
+
 def _too_many_streams(count: str) -> InputError:
     return InputError(
-        f"That makes {count} streams, and the limit is {limits.FILE_STREAMS}. "
+        f"That makes {count} streams, and the limit is {limits.FILE_STREAMS:,}. "
         "Choose another stream column or none, filter the rows, or cut a column of numbers into ranges."
     )
 
@@ -236,8 +271,8 @@ def _streams(ledger: _Ledger, recipe: Recipe, saved: Saved | None) -> Labels:
         ledger.drop(labels.codes < 0, "with a stream that the export does not list", column=column)
         return labels.within(ledger.kept) if recipe.where else labels
     # Tidying a million names takes many seconds, so a column far past the limit is refused on a sample of its rows.
-    rows, far_past = np.flatnonzero(ledger.kept), 100 * limits.FILE_STREAMS
-    if len(as_text(table[column].take(rows[:: 1 + len(rows) // (10 * far_past)])).unique()) > far_past:
+    rows, far_past = np.flatnonzero(ledger.kept), 50 * limits.FILE_STREAMS
+    if len(as_text(table[column].take(rows[:: 1 + len(rows) // (4 * far_past)])).unique()) > far_past:
         raise _too_many_streams(f"over {far_past:,}")
     labels = _labelled(ledger, column, "stream").within(ledger.kept)
     check_code_page(table, labels.names)

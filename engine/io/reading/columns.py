@@ -9,7 +9,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pyarrow.compute as pc
 
-from ... import limits
 from ...values import UNIT_SECONDS, Floats
 from .dates import calendar_day, date_kind, read_dates
 from .numbers import looks_numeric, rough
@@ -40,6 +39,7 @@ _COUNTERS = FILLERS | set(_words("column unnamed row rownames i n x line lineid"
 _DATE_WORDS = set(_words("date datum datetime day fecha yyyymmdd yymmdd ymd yyyymm yearmonth dt"))
 _EPOCH_SECONDS = 6e8, 4.2e9  # 1989 to 2103
 _DUMMY_DAY = r"(1899-12-3[01]|190[04]-01-0[01]|1970-01-01)[T ]"  # what spreadsheets and R put before a bare time
+_MOST_CATEGORIES = 100  # in a column whose name does not say that it holds streams
 _MISSING = ("na", "nan", "n/a", "null", "none", "-")
 
 
@@ -231,7 +231,7 @@ def is_category(table: Table, name: str) -> bool:
     """Whether a column holds a few words or whole numbers, some of them repeated."""
     cells, kind = table.sample[name], column_kind(table, name)
     count = len(set(cells))
-    if not 0 < count <= limits.FILE_STREAMS or kind in ("date", "clock"):
+    if not 0 < count <= _MOST_CATEGORIES or kind in ("date", "clock"):
         return False
     if kind == "number":
         return count < 0.7 * len(cells) and are_whole(sample_values(table, name))

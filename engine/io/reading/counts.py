@@ -8,7 +8,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import InputError
-from ...values import UNIT_SECONDS, Flags, Floats, brief
+from ...events import Events
+from ...values import UNIT_SECONDS, Flags, Floats, brief, counted
 from . import columns as looks
 from .clocks import Columns, is_dated, names_another_thing, rough_times
 from .parts import part_of
@@ -135,3 +136,23 @@ def check_total(total: float) -> None:
         )
     if not total:
         raise InputError("Every count is zero, so there are no events. Check the column of counts and the window.")
+
+
+def without_missing_bins(
+    events: Events, unread: Floats, least: float, listed: Floats
+) -> tuple[Events, tuple[str, ...]]:
+    """Close the bins whose count could not be read. Warn of bins with no row, where others are listed with a zero."""
+    width = events.bin_width
+    assert width is not None
+    unread = np.setdiff1d(unread, events.times)
+    if len(unread) and events.trial_count == 1:
+        note = f"The clock stops in the {counted(len(unread), 'bin')} whose count is not known."
+        events = replace(
+            events.with_closed(spans=np.column_stack([unread, unread + width])), notes=(*events.notes, note)
+        )
+    inside = listed[(listed >= events.start) & (listed < events.end)]
+    absent = round((events.end - events.start) / width) - len(np.unique(inside))
+    if absent and not least:
+        caution = f"{counted(absent, 'bin')} with no row counted as zero. If they were not observed, close that time."
+        return replace(events, notes=(*events.notes, caution)), (caution,)
+    return events, ()

@@ -22,11 +22,11 @@ from .clocks import (
 from .columns import column_kind, named, names_only_time, names_time
 from .counts import evenness
 from .dates import DAY
-from .labels import label_key
+from .labels import label_key, read_labels
 from .numbers import read_numbers
 from .parts import part_of
 from .problems import Doubt, listed
-from .recipe import Recipe
+from .recipe import Filter, Recipe
 from .saved import find_saved
 from .table import Table, words
 
@@ -49,6 +49,8 @@ def doubts(table: Table, recipe: Recipe, given: Collection[str]) -> list[Doubt]:
             *_subjects(table, recipe, time, free),
             *_blank_marks(table, recipe, free),
             *_series(table, recipe, time),
+            *_trial_ends(table, recipe, time),
+            *_order_book(table, recipe),
         ]
     return [doubt for doubt in found if not doubt.settled_by(given)]
 
@@ -65,6 +67,20 @@ def suggestions(table: Table, recipe: Recipe, given: Collection[str]) -> dict[st
         size = named(table, [name for name in free if column_kind(table, name) == "number"], _SIZES)
         found["mark"] = size if size and not len(_rows_without(table, size)) else None
     return {role: name for role, name in found.items() if name}
+
+
+def _order_book(table: Table, recipe: Recipe) -> Iterator[Doubt]:
+    """LOBSTER's message files have no header: seconds of the day, type, order, size, price and direction."""
+    if len(table.columns) not in (6, 7) or recipe.time != table.columns[:1] or recipe.where:
+        return
+    kinds, sides = ({str(cell).strip() for cell in table.sample[table.columns[k]]} for k in (1, 5))
+    if {"1", "4"} <= kinds <= set("1234567") and sides == {"1", "-1"}:
+        executions = {"where": (Filter(table.columns[1], "in", (4, 5)),), "stream": table.columns[5], "unit": "seconds"}
+        yield Doubt(
+            "This looks like an order book's messages, which mix new orders, cancellations and executions "
+            "(types 4 and 5).",
+            {"All messages": {"where": ()}, "The executions, by side": executions},
+        )
 
 
 def _unused(table: Table, recipe: Recipe) -> list[str]:
@@ -154,6 +170,26 @@ def _subjects(table: Table, recipe: Recipe, time: tuple[str, ...], free: list[st
             why = "the times start again with each" if restarts else "it seems to tell subjects apart"
             yield Doubt(f"All rows were pooled, but {brief(name)} likely holds separate trials: {why}.", choices)
             return
+
+
+def _trial_ends(table: Table, recipe: Recipe, time: tuple[str, ...]) -> Iterator[Doubt]:
+    """Trials that fall silent long before the last one does, beside their own pace."""
+    if recipe.trial is None or recipe.count:
+        return
+    times, labels = rough_times(table.head, time), read_labels(table.head, recipe.trial)
+    known = ~np.isnan(times) & (labels.codes >= 0)
+    times, codes = times[known], labels.codes[known]
+    last, events = np.full(len(labels.names), -np.inf), np.bincount(codes, minlength=len(labels.names))
+    np.maximum.at(last, codes, times)
+    last, events = last[events > 0] - times.min(initial=np.inf), events[events > 0]
+    if len(table.head) < len(table):  # the head may cut its last trial short
+        last, events = last[:-1], events[:-1]
+    if len(last) > 1 and np.mean((events * (last.max() - last) > 7 * last) | (2 * last < last.max())) > 0.15:
+        yield Doubt(
+            "The trials' last events lie far apart. All were given the longest window, which lowers the rates if some "
+            "were watched for less time.",
+            {"They share one end": {"trial_ends": "shared"}, "Each ends at its last event": {"trial_ends": "own"}},
+        )
 
 
 def _blank_marks(table: Table, recipe: Recipe, free: list[str]) -> Iterator[Doubt]:

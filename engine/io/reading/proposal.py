@@ -223,7 +223,7 @@ def _stream(table: Table, free: list[str]) -> str | None:
         return None
     few = [name for name in free if is_category(table, name)]
     sides = (name for name in few if {label_key(cell) for cell in set(table.sample[name])} in _SIDES)
-    small = [name for name in free if 0 < len(set(table.sample[name])) <= limits.FILE_STREAMS]
+    small = [name for name in free if 0 < len(set(table.sample[name])) <= max(100, 0.6 * len(table.sample[name]))]
     found = next(sides, None) or named(table, small, STREAMS + CATEGORIES)
     rest = [name for name in free if len(set(table.sample[name])) > 1 and not is_counter(table, name)]
     few = [name for name in few if name in rest]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import limits
 from ...errors import InputError
 from ...values import UNIT_SECONDS, brief, choice, number, positive, whole
 from .dates import ORDERS
@@ -101,6 +102,9 @@ class Recipe:
         time_format: a `strptime` format, for times in a spelling that is not known.
         count: columns that say how many events a row stands for; several are one for each stream.
         bin_width: the length of time that a row's count covers, in `unit`. None takes the step between the rows.
+        trial_ends: "shared" for one window, "own" to end each trial at its last event, or a column with each one's end.
+        whole_window: an open end of the window comes from all rows, and not only from those that pass the filters.
+        busiest: keep only so many streams, those with the most events.
     """
 
     time: tuple[Column, ...]
@@ -123,6 +127,9 @@ class Recipe:
     time_format: str | None = None
     count: tuple[Column, ...] = ()
     bin_width: float | None = None
+    trial_ends: Column = "shared"
+    whole_window: bool = False
+    busiest: int | None = None
 
     @property
     def order(self) -> str | None:
@@ -148,6 +155,7 @@ class Recipe:
             if fields[name] is not None:
                 choice(fields[name], name, options)
         fields["year"] = None if self.year is None else whole(self.year, "year", 1, 9999)
+        fields["busiest"] = None if self.busiest is None else whole(self.busiest, "busiest", 1, limits.FILE_STREAMS)
         fields["bin_width"] = None if self.bin_width is None else positive(self.bin_width, "bin_width")
         if not (self.time or self.count) or (self.layout == "long" and len(self.time) > 9):
             raise InputError("Choose the column of times, a date and a time of day, or year to second in order.")

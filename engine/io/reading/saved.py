@@ -11,12 +11,13 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...events import Events
+from ...events.closed import Closed
 from ...values import Floats, Ints, brief, stream_names
 from .numbers import read_numbers
 from .recipe import Recipe
 from .table import FORMAT_COLUMN, Table, as_text, distinct, escape, flags, is_blank, tidy, words
 
-VERSION = 1
+VERSION = 2
 _REMEDY = "Export the events again, or delete the last column to read the file as a plain table."
 
 
@@ -130,6 +131,10 @@ def _part(table: Table, facts: dict[str, Any], rows: Ints, history: Events | Non
         origin=_origin(facts["origin"]),
         truncated=bool(facts["truncated"]),
         history=history,
+        bin_width=facts.get("bin_width"),
+        trial_windows=facts.get("trial_windows"),
+        seeds=bool(facts.get("seeds")),
+        closed=Closed(**facts["closed"]) if facts.get("closed") else None,
         notes=notes,
     )
 

@@ -16,7 +16,7 @@ from engine.diagnostics.gaps import (
     largest_excursion,
 )
 from engine.diagnostics.verdict import check, mark_qq
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 
 
 def inside(qq):

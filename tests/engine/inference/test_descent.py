@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear, rosen, rosen_der
 
-from engine.inference.descent import descend
+from engine.inference.optimiser.descent import descend
 
 
 def test_a_curved_valley():

@@ -8,12 +8,13 @@ import naive
 from engine import Baseline, Events, InputError, Marks, Model, bootstrap, fit, log_likelihood, simulate
 from engine.inference.family import Family
 from engine.inference.histogram import kernel_histogram
-from engine.inference.problem import Problem
+from engine.inference.optimiser.gradient import gradient
+from engine.inference.optimiser.problem import Problem
 from engine.inference.profiles import decay_profile, marks_test
 from engine.inference.selection import rank
 from engine.inference.tables import comparison_table, estimates_table
 from engine.jit.walk import FACTORS
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 
 PAIR = Model([0.5, 0.3], [[0.6, 0.3], [1.0, 0.4]], 2.0)
 MARKED = replace(PAIR, marks=Marks("gamma", "linear", shape=[2, 3], scale=[0.5, 0.2], slope=[1, 3]))
@@ -44,7 +45,7 @@ def test_likelihoods_match_naive_sums_and_gradients_match_differences(options, l
     assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events), rel=1e-6)
     problem, point = Problem(events, Family(**options)), result.solution.point
     origin = problem.point(np.random.default_rng(0).uniform(-1, 2, point.log_beta.shape)).vector
-    slope = problem.gradient(problem.solve(point.moved_to(origin), tolerance=1e-16))
+    slope = gradient(problem, problem.solve(point.moved_to(origin), tolerance=1e-16))
     for step, expected in zip(1e-5 * np.eye(len(origin)), slope, strict=True):
         up, down = (problem.solve(point.moved_to(origin + sign * step)).gain for sign in (1, -1))
         assert (up - down) / 2e-5 == pytest.approx(expected, rel=1e-4, abs=1e-5)
@@ -65,7 +66,7 @@ def test_the_passes_hold_across_their_blocks(options):
     events = replace(events, times=np.round(events.times))  # ties that straddle the blocks
     problem, size = Problem(events, Family(**options)), 2 if "decay" in options else 1
     solution = problem.solve(point := problem.point(np.random.default_rng(0).uniform(-1, 0, (1, size, size))))
-    slope, expected = problem.gradient(solution), naive.log_likelihood(problem.model(solution), events)
+    slope, expected = gradient(problem, solution), naive.log_likelihood(problem.model(solution), events)
     assert len(events) > 2 * FACTORS
     assert solution.gain + problem.constant_rate.sum() == pytest.approx(expected, abs=0.01)
     assert log_likelihood(problem.model(solution), events) == pytest.approx(expected, abs=0.01)
@@ -307,4 +308,4 @@ def test_the_histogram_follows_each_kernel():
 def test_the_ranking_finds_the_model_that_made_the_data():
     ranked = rank(simulate(PRESETS["etas"].model, 1500, seed=1))
     assert ranked[0].fit.family.label.startswith("ETAS")
-    assert ranked[0].held_out > max(each.held_out for each in ranked if not each.fit.family.power_law)
+    assert ranked[0].held_out > max(each.held_out for each in ranked if each.fit.family.kernel != "power-law")

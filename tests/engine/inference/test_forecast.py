@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import naive
-from engine import Baseline, Events, InputError, Marks, Model, forecast, simulate
-from engine.inference.backtest import backtest, coverage, crps
+from engine import Baseline, Events, InputError, Marks, Model, fit, forecast, simulate
+from engine.forecasting.backtest import backtest, coverage, crps
 
 MODEL = Model([0.3, 0.2], [[0.9, 0.1], [0.8, 0.4]], [1.5, 2.5])
 BURST = Events.from_streams([[9.5, 9.7, 9.8, 9.9, 10.0], [9.6]], 10)
@@ -70,13 +70,13 @@ def test_scores():
 
 def test_the_backtest_beats_poisson_and_never_sees_the_future():
     events = simulate(Model(0.2, 0.45, 0.5), 1500, seed=1)
-    found = backtest(events, 3, moments=30, paths=100, seed=1)
+    found = backtest(fit(events), 3, moments=30, paths=100, seed=1)
     assert found.skill > 0.15 and 0.75 < found.covered.mean() <= 1
     cut = events.times < found.moments[1]
-    changed = backtest(replace(events, times=events.times[cut], streams=events.streams[cut]), 3, None, 30, 100, seed=1)
+    changed = backtest(fit(events.rows(cut)), 3, 30, 100, seed=1)
     assert np.array_equal(changed.high[:2], found.high[:2]) and changed.observed[2:].sum() == 0
 
 
 def test_a_backtest_needs_events_before_its_first_forecast():
     with pytest.raises(InputError, match="before the first forecast"):
-        backtest(Events.from_streams([[9.0]], end=10), 1.0)
+        backtest(fit(Events.from_streams([[9.0]], end=10)), 1.0)

@@ -129,9 +129,9 @@ def test_a_title_with_a_number_in_it_is_no_header():
 def test_very_many_lines_of_times_are_trials():
     lines = [" ".join(map(str, range(0, 3 * (2 + k % 5), 3))) for k in range(250)]
     with pytest.warns(ReadingWarning, match="more likely trials"):
-        events = read("|".join(lines))
+        events = read("|".join(lines), trial_ends="shared")
     assert (len(events), events.trial_count, len(events.names)) == (1000, 250, 1)
-    assert read("0 1 2|0 5|0 2 4 9", lists="trials").trial_count == 3
+    assert read("0 1 2|0 5|0 2 4 9", lists="trials", trial_ends="own").trial_count == 3
 
 
 def test_json_records_that_hold_lists():
@@ -152,7 +152,7 @@ def test_json_rows_as_arrays():
 
 
 def test_a_column_of_counts_gives_binned_events():
-    events = read("day,cases|2020-05-01,0|2020-05-02,3|2020-05-04,1|2020-05-05,0", unit="days")
+    events = read("day,cases|2020-05-01,0|2020-05-02,3|2020-05-03,0|2020-05-04,1|2020-05-05,0", unit="days")
     assert (events.times.tolist(), events.start, events.end, events.bin_width) == ([1, 1, 1, 3], 0, 5, 1)
 
 

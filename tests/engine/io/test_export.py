@@ -114,7 +114,7 @@ def test_an_export_that_was_sorted_in_a_spreadsheet():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("_v1", "_v2", "format version 2.*up to version 1"),
+        ("_v1", "_v3", "format version 3.*up to version 2"),
         ('""start""', '""begin""', "missing or damaged"),
         (',"a",', ',"b",', "'b' in column 'stream' on line 3"),
         ('-1,"window"', '1,"window"', "family tree"),

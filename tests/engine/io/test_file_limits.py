@@ -82,7 +82,7 @@ def test_small_files_that_unpack_to_a_huge_size(tmp_path):
         ("ROWS", b"[" + b"1," * 99 + b"1]", "100 rows, and the limit is 50"),
         ("COLUMNS", (b"2," * 59 + b"1\n") * 2, "60 columns, and the limit is 50"),
         ("FILE_STREAMS", b"time,stream\n" + b"".join(b"1,s%d\n" % i for i in range(51)), "51 streams"),
-        ("FILE_STREAMS", b"time,stream\n" + b"".join(b"1,s%d\n" % i for i in range(6000)), "over 5,000 streams"),
+        ("FILE_STREAMS", b"time,stream\n" + b"".join(b"1,s%d\n" % i for i in range(6000)), "over 2,500 streams"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from engine import InputError, Model, simulate
 from engine.io.link import Scene, from_link, to_link
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 
 SCENE = Scene(PRESETS["chen"].model, 7, 30.0)
 
@@ -40,7 +40,7 @@ def test_fifty_streams_fit_in_a_link_and_more_is_refused_clearly():
     [
         ("", "damaged"),
         (to_link(SCENE)[:-9], "cut short"),
-        ("2" + to_link(SCENE)[1:], "version '2'"),
+        ("3" + to_link(SCENE)[1:], "version '3'"),
         ("1." + "A" * 70_000, "limit"),
         ("1." + base64.urlsafe_b64encode(zlib.compress(b" " * 40_000_000)).decode(), "damaged"),
     ],

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError, Model, model_from_json, model_to_json, simulate
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 QUICK = settings(max_examples=400, derandomize=True, deadline=None, database=None)
@@ -48,7 +48,7 @@ def test_version_one_still_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"format": "x"}, "not a model file"),
         ({"mu": [1, -2]}, r"mu\[1\]"),
         ({"gamma": 1}, "'gamma'"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Model, simulate
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from engine.simulation import embedding
 
 CHEN = PRESETS["chen"].model

@@ -6,7 +6,7 @@ from scipy import stats
 
 import naive
 from engine import Baseline, InputError, Marks, Model, ensemble, intensity, simulate
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from engine.simulation.perfect import perfect_path, propose
 from engine.simulation.tilting import eta_limit, optimal_eta, perfect_cost
 

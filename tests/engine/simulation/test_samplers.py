@@ -6,8 +6,7 @@ from scipy import stats
 
 import naive
 from engine import Baseline, InputError, Marks, Model, ensemble, intensity, residuals, simulate
-from engine.diagnostics.attribution import founders
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from engine.simulation.exact import record_races
 from engine.simulation.thinning import record_thinning
 from engine.theory.stability import family_sizes
@@ -151,7 +150,7 @@ def test_families_have_the_right_children_delays_and_sizes():
     assert born / events.counts == pytest.approx(BASE.branching_matrix, abs=0.012)
     delays = (events.times[child] - events.times[parent]) * BASE.beta[events.streams[child], events.streams[parent]]
     assert stats.kstest(delays, "expon").pvalue > 1e-3
-    roots = founders(events)
+    roots = events.founders()
     sizes = np.bincount(events.streams[roots]) / np.bincount(events.streams[events.parents < 0])
     assert sizes == pytest.approx(family_sizes(BASE).sum(axis=0), rel=0.05)
 

@@ -3,7 +3,7 @@ import pytest
 
 from engine import Baseline, Model, simulate
 from engine.diagnostics.comparison import compare
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from engine.simulation.studies import cost_study, family_census, fan
 from engine.simulation.tilting import perfect_cost
 from engine.theory.transient import moments

@@ -7,7 +7,7 @@ from scipy import stats
 import naive
 from engine import InputError, Marks, Model, count_covariance, ensemble, intensity, simulate
 from engine.diagnostics.empirical import correlogram, fano_curve, periodogram
-from engine.presets import PRESETS
+from engine.model.presets import PRESETS
 from engine.theory.linear import response
 from engine.theory.regime_map import Knob, regime_map
 from engine.theory.second_order import bartlett_spectrum, cross_correlation, fano_factor

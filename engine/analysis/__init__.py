@@ -1,0 +1,1 @@
+"""One analysis from data to forecast: its settings as a value, its file, and the work that follows from it."""

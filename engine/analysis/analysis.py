@@ -1,0 +1,149 @@
+"""All that a person has decided about one data set. Everything else follows from it: see `Study`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..diagnostics.finding import Step
+from ..diagnostics.observation import Observation, Proposal
+from ..errors import InputError
+from ..inference.family import Family
+from ..inference.selection import Tried
+from ..io.examples import EXAMPLES
+from ..io.link import Scene
+from ..model import Model
+from ..values import choice, number, positive, whole
+from .source import Source
+
+MOST_FITS = 40
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a forecast is asked. None takes a value that suits the data.
+
+    Attributes:
+        share: how far through the data it starts, in per cent.
+        size: a mark as its user knows it: see `Sizes`.
+        stream: None for all together.
+    """
+
+    horizon: float | None = None
+    share: float = 100.0
+    count: int | None = None
+    size: float | None = None
+    stream: int | None = None
+    trial: int = 0
+    paths: int | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 < number(self.share, "The share of the data") <= 100:
+            raise InputError(f"The share of the data is {self.share:g}%, but it must be above 0 and at most 100%.")
+        if self.horizon is not None:
+            positive(self.horizon, "The horizon")
+        if self.size is not None:
+            number(self.size, "The size")
+        for name, least, most in (("count", 1, 2**40), ("stream", 0, 10**6), ("trial", 0, 2**40), ("paths", 1, 10_000)):
+            if getattr(self, name) is not None:
+                self.__dict__[name] = whole(getattr(self, name), f"The {name}", least, most)
+
+
+@dataclass(frozen=True)
+class Search:
+    """What `find_model` did, and the family that it ended with."""
+
+    family: Family
+    steps: tuple[Step, ...]
+    doubts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Attributes:
+
+    origin: a file, an example's key, a scene whose path is kept, or None for the path of whatever model is in use.
+    names: the streams that were renamed, as pairs of the old and the new name.
+    declined: the kinds of `Proposal` that were turned down.
+    chosen: the family that Fit, Check and Forecast share. None for the one that a search would start from.
+    by_hand: a model that stands in for the fit.
+    searching: `find_model` has been asked for, and has not ended.
+    """
+
+    origin: Source | str | Scene | None = None
+    names: tuple[tuple[str, str], ...] = ()
+    observation: Observation = field(default_factory=Observation)
+    declined: tuple[str, ...] = ()
+    chosen: Family | None = None
+    tried: tuple[Tried, ...] = ()
+    search: Search | None = None
+    searching: bool = False
+    by_hand: Model | None = None
+    question: Question = field(default_factory=Question)
+
+    @classmethod
+    def of_example(cls, key: str) -> Analysis:
+        """A built-in data set, treated as it is known to need."""
+        example = EXAMPLES[choice(key, "The example", EXAMPLES)]
+        chosen = Family.of(**example.family) if example.family else None
+        return cls(key, observation=Observation(**example.observation), chosen=chosen)
+
+    @property
+    def title(self) -> str:
+        """The data's name."""
+        if isinstance(self.origin, Source):
+            return self.origin.name
+        if isinstance(self.origin, str):
+            return EXAMPLES[self.origin].title
+        return "The model's own path" if self.origin is None else "A kept simulation"
+
+    def reread(self, source: Source) -> Analysis:
+        """With its file read another way. The events change, so all that was found about them goes."""
+        return Analysis(source, self.names, chosen=self.chosen and replace(self.chosen, threshold=None))
+
+    def observed(self, observation: Observation) -> Analysis:
+        """Under another treatment, where the likelihoods of the fits so far no longer compare."""
+        if observation == self.observation:
+            return self
+        chosen = self.chosen
+        if chosen and observation.least_mark != self.observation.least_mark:
+            chosen = replace(chosen, threshold=None)
+        return replace(self, observation=observation, chosen=chosen, tried=(), search=None)
+
+    def taking(self, *proposals: Proposal) -> Analysis:
+        """With some proposals added to its observation."""
+        observation = self.observation
+        for each in proposals:
+            observation = each.added_to(observation)
+        return self.observed(observation)
+
+    def choosing(self, family: Family) -> Analysis:
+        """With another fit in use."""
+        return replace(self, chosen=family, by_hand=None)
+
+    def asking(self, **changes: Any) -> Analysis:
+        """With the forecast's question changed."""
+        return replace(self, question=replace(self.question, **changes))
+
+    def noting(self, tried: Tried) -> Analysis:
+        """With a fit in its list, or with what is known of it brought up to date. The oldest make way."""
+        if any(each.family == tried.family for each in self.tried):
+            return replace(self, tried=tuple(tried if each.family == tried.family else each for each in self.tried))
+        return replace(self, tried=(*self.tried, tried)[-MOST_FITS:])
+
+    def entry(self, family: Family) -> Tried | None:
+        """What is known of a family's fit, if it was tried."""
+        return next((each for each in self.tried if each.family == family), None)
+
+    @property
+    def current(self) -> Tried | None:
+        """What is known of the fit in use."""
+        return self.entry(self.chosen) if self.chosen else next(iter(self.tried), None)
+
+    def renamed(self, old: str, new: str) -> Analysis:
+        """With a stream's present name changed."""
+        first = next((first for first, now in self.names if now == old), old)
+        model = self.by_hand
+        if model is not None:
+            model = replace(model, names=tuple(new if name == old else name for name in model.names))
+        return replace(self, names=tuple((dict(self.names) | {first: new}).items()), by_hand=model)

@@ -1,0 +1,178 @@
+"""A study's forecast, with a horizon, a count and a size that suit the data wherever none was asked for."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..diagnostics.observation import has_magnitudes
+from ..errors import InputError
+from ..events import Events
+from ..forecasting.backtest import Backtest, backtest
+from ..forecasting.forecast import Forecast, final_size, forecast, usual_cap
+from ..inference.optimiser.mark_fit import law_vector
+from ..inference.result import FitResult
+from ..limits import APP_EVENT_CAP
+from ..model import Model
+from ..model.marks import LAWS
+from ..simulation.ensemble import Progress
+from ..values import UNIT_SECONDS, Floats, Ints, round_up
+from .study import Study, fitted
+
+SEED = 1
+SPANS = {"second": 1, "minute": 60, "10 minutes": 600, "hour": 3600, "day": 86400, "week": 604800}
+SPANS |= {"month": 30 * 86400, "year": 31557600, "10 years": 315576000}  # in seconds
+
+
+def spans(events: Events) -> dict[float, str]:
+    """The everyday lengths of time that could be a horizon, in the events' unit. None without a unit."""
+    if events.unit is None:
+        return {}
+    lengths = {seconds / UNIT_SECONDS[events.unit]: name for name, seconds in SPANS.items()}
+    span = events.end - events.start
+    return {each: name for each, name in lengths.items() if max(span / 1e4, events.tick or 0) <= each * 1.001 <= span}
+
+
+def usual_horizon(events: Events) -> float:
+    """About a twentieth of the data, in everyday terms where it has a unit, and never less than a few bins."""
+    wanted = max((events.end - events.start) / 20, 2 * (events.bin_width or 0))
+    near = [each for each in spans(events) if wanted / 8 <= each <= 3 * wanted and each > (events.bin_width or 0)]
+    return min(near, key=lambda each: abs(np.log(2 * each / wanted))) if near else round_up(wanted)
+
+
+def _with_sizes(result: FitResult, threshold: float | None, progress: Progress | None = None) -> FitResult:
+    """The same fit of the times, with the law that suits the marks best."""
+    events, fits = result.events, []
+    assert events.marks is not None
+    poisson = replace(result.family, zero=True, baseline=None, sparse=False, inhibition=False)
+    for law in ["exponential"] if has_magnitudes(events) else LAWS:
+        with suppress(InputError):
+            fits.append(fitted(events, replace(poisson, mark_law=law, threshold=threshold), progress))
+    if not fits:
+        return result
+
+    def cost(each: FitResult) -> float:
+        assert each.model.marks is not None
+        return np.log(len(events)) * len(law_vector(each.model.marks)) - 2 * each.mark_log_likelihood
+
+    best = min(fits, key=cost).family.mark_law
+    return fitted(events, replace(result.pinned_family(), mark_law=best, threshold=threshold), progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The answer to the analysis's `Question`."""
+
+    study: Study
+
+    @cached_property
+    def trial(self) -> int:
+        """The one that goes on, where there are several."""
+        return min(self.study.analysis.question.trial, self.study.events.trial_count - 1)
+
+    @cached_property
+    def events(self) -> Events:
+        """Its events."""
+        return self.study.run("Picking the trial", self.study.events.trial, self.trial)
+
+    @cached_property
+    def basis(self) -> FitResult | Model:
+        """The fit, so that its uncertainty is carried; or the model set by hand."""
+        study = self.study
+        if study.by_hand:
+            return study.by_hand
+        if study.sizes is None or study.family.marked or not study.affordable(0.5):
+            return study.result
+        return study.run("Fitting the sizes", _with_sizes, study.result, study.threshold)
+
+    @property
+    def model(self) -> Model:
+        """The estimate itself."""
+        return self.basis if isinstance(self.basis, Model) else self.basis.model
+
+    @property
+    def horizon(self) -> float:
+        """In the events' unit."""
+        return self.study.analysis.question.horizon or usual_horizon(self.events)
+
+    @property
+    def at(self) -> float:
+        """The time from which it goes on."""
+        share, events = self.study.analysis.question.share, self.events
+        return events.end if share == 100 else events.start + (events.end - events.start) * share / 100
+
+    @property
+    def paths(self) -> int:
+        """Fewer where each has many events or streams."""
+        events = self.events
+        each = (len(events) * self.horizon / (events.end - events.start) + 50) * (10 + len(events.names))
+        most = 200_000 // len(events.names)
+        return min(self.study.analysis.question.paths or (2000 if each < 1e5 else 200), most)
+
+    @property
+    def stream(self) -> int | None:
+        """The one that is asked about, or None for all together. Losses and gains are never added up."""
+        asked, sizes = self.study.analysis.question.stream, self.study.sizes
+        if asked is not None and asked < len(self.events.names):
+            return asked
+        return 0 if sizes and sizes.returns else None
+
+    @property
+    def cap(self) -> int:
+        """The events at which a path stops."""
+        return usual_cap(self.model, self.events, self.horizon, APP_EVENT_CAP)
+
+    @cached_property
+    def future(self) -> Forecast:
+        """The paths."""
+        arguments = self.basis, self.events, self.horizon, self.paths, SEED
+        return self.study.run("Forecasting", forecast, *arguments, at=self.at, max_events=self.cap)
+
+    @property
+    def streams(self) -> slice:
+        """`stream` as columns."""
+        return slice(None) if self.stream is None else slice(self.stream, self.stream + 1)
+
+    @property
+    def counts(self) -> Ints:
+        """(paths,), the events of `stream` within the horizon."""
+        return self.future.counts[:, self.streams].sum(axis=1)
+
+    @property
+    def count(self) -> int:
+        """A number of events to give the chance of: by default, a round one that few paths reach."""
+        high = max(int(np.quantile(self.counts, 0.85)), 1)
+        return self.study.analysis.question.count or int(float(f"{high:.{1 if high < 30 else 2}g}"))
+
+    @property
+    def size(self) -> float | None:
+        """A size to give the chance of, if the model has sizes."""
+        sizes, asked = self.study.sizes, self.study.analysis.question.size
+        if sizes is None or self.model.marks is None:
+            return None
+        return sizes.notable(self.horizon, self.stream) if asked is None else asked
+
+    @property
+    def chance_of_size(self) -> float:
+        """That of an event of `stream` so large within the horizon."""
+        sizes, size, largest = self.study.sizes, self.size, self.future.largest_marks
+        assert sizes is not None and size is not None and largest is not None
+        return float((largest[:, self.streams].max(axis=1) > sizes.mark(size, self.stream)).mean())
+
+    @cached_property
+    def final_sizes(self) -> Floats:
+        """(paths,), for a cascade."""
+        return self.study.run(
+            "Finishing the cascade", final_size, self.basis, self.events, self.paths, SEED, at=self.at
+        )
+
+    @property
+    def backtest_is_quick(self) -> bool:
+        """Whether it may start unasked."""
+        return self.study.affordable(20) and len(self.events) * (10 + len(self.events.names)) < 3e5
+
+    @cached_property
+    def backtest(self) -> Backtest:
+        """Of the fit, over this horizon."""
+        return self.study.run("Backtesting", backtest, self.study.result, self.horizon, seed=SEED)

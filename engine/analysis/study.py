@@ -1,0 +1,226 @@
+"""The work that follows from an analysis, stage by stage. The pages, the report and the command all use it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..diagnostics.finding import Found, find_model, first_family, settling_steps
+from ..diagnostics.neighbours import effort
+from ..diagnostics.network import Network, link_network
+from ..diagnostics.observation import Observation, Proposal, proposals, settle
+from ..diagnostics.verdict import Verdict, check, judge
+from ..errors import InputError
+from ..events import Events
+from ..inference.family import Family
+from ..inference.granger import Granger, link_tests
+from ..inference.result import FitResult, fit_family
+from ..inference.selection import Tried
+from ..io.examples import EXAMPLES, Example, load_example
+from ..io.link import Scene
+from ..model import Model
+from ..simulation.ensemble import Progress
+from .analysis import Analysis, Search
+from .scenes import path_of
+from .sizes import Sizes
+from .source import Source
+
+if TYPE_CHECKING:
+    from .opening import Opened
+
+Run = Callable[..., Any]
+"""run(label, function, *arguments) returns the call's result. It may remember it, and show its progress."""
+
+UNASKED = 8.0  # the `effort` up to which further work starts without being asked for
+
+
+def directly(_: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """A `Run` that only calls."""
+    return function(*arguments, **options)
+
+
+def _treated(events: Events, names: tuple[tuple[str, str], ...], observation: Observation) -> Events:
+    return observation.apply(events.renamed(dict(names)) if names else events)
+
+
+def fitted(events: Events, family: Family, progress: Progress | None = None) -> FitResult:
+    """A fit with its standard errors worked out, so that they too can be waited for."""
+    result = fit_family(events, family, progress)
+    result.standard_errors  # noqa: B018
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Each property is worked out on first use, or raises the InputError that stands in its way.
+
+    Attributes:
+        scene: the model in use, whose path is the data where the analysis has none.
+        found: the last search, whose fit and verdict need not be made again.
+    """
+
+    analysis: Analysis
+    scene: Scene | None = None
+    run: Run = directly
+    found: Found | None = None
+
+    @property
+    def example(self) -> Example | None:
+        """The built-in data set, if it is one."""
+        return EXAMPLES[self.analysis.origin] if isinstance(self.analysis.origin, str) else None
+
+    @property
+    def simulation(self) -> Scene | None:
+        """The scene that made the events, if one did."""
+        origin = self.scene if self.analysis.origin is None else self.analysis.origin
+        return origin if isinstance(origin, Scene) else None
+
+    @cached_property
+    def opened(self) -> Opened | None:
+        """How far the file could be read, if there is one."""
+        if not isinstance(self.analysis.origin, Source):
+            return None
+        from .opening import open_source  # on first use, as it brings in pandas
+
+        return open_source(self.analysis.origin, self.run)
+
+    @cached_property
+    def as_read(self) -> Events:
+        """The events before any treatment."""
+        if self.simulation:
+            return self.run("Simulating", path_of, self.simulation)
+        if self.opened is None:
+            return self.run("Loading the example", load_example, self.analysis.origin)
+        if self.opened.result is None:
+            raise self.opened.refusal or InputError("The file gave no events.")
+        return self.opened.result.events
+
+    @cached_property
+    def events(self) -> Events:
+        """The events that are analysed."""
+        return self.run("Treating the events", _treated, self.as_read, self.analysis.names, self.analysis.observation)
+
+    @cached_property
+    def proposals(self) -> list[Proposal]:
+        """The treatments that the events suggest and nobody has declined. A simulation needs none."""
+        found = [] if self.simulation else self.run("Looking at the times", proposals, self.events)
+        return [each for each in found if each.kind not in self.analysis.declined]
+
+    @property
+    def threshold(self) -> float | None:
+        """Where the marks count from, if that is known."""
+        if self.analysis.observation.least_mark is not None:
+            return None
+        if self.simulation:
+            return None if self.simulation.model.marks is None else self.simulation.model.marks.threshold
+        if self.example:
+            return self.example.mark_threshold
+        return 0.0 if self.opened and self.opened.prices else None
+
+    @cached_property
+    def sizes(self) -> Sizes | None:
+        """None where the marks tell nothing."""
+        marks = self.events.marks
+        if marks is None or not len(marks) or not np.ptp(marks):
+            return None
+        returns = (
+            self.example.returns if self.example else getattr(self.opened and self.opened.result, "thresholds", None)
+        )
+        return Sizes(self.events, returns if marks.ndim == 1 else None)
+
+    @cached_property
+    def family(self) -> Family:
+        """The chosen one, without options that were meant for other data."""
+        family, size = self.analysis.chosen or first_family(self.events, self.threshold), len(self.events.names)
+        if family.zero.shape not in ((), (size, size)):
+            family = replace(family, zero=False)
+        if self.events.marks is None:
+            return replace(family, impact=None, mark_law=None, threshold=None, max_mark=None)
+        return replace(family, threshold=self.threshold) if family.marked and family.threshold is None else family
+
+    @cached_property
+    def result(self) -> FitResult:
+        """The one fit that all pages share."""
+        if self.found and self.found.result.events is self.events and self.found.result.family == self.family:
+            return self.found.result
+        return self.run("Fitting", fitted, self.events, self.family)
+
+    @property
+    def by_hand(self) -> Model | None:
+        """The model that stands in for the fit, if one does."""
+        return self.scene.model if self.analysis.origin is None and self.scene else self.analysis.by_hand
+
+    @property
+    def model(self) -> Model:
+        """What is checked and forecast."""
+        return self.by_hand or self.result.model
+
+    @cached_property
+    def fit_verdict(self) -> Verdict:
+        """`check` of the fit."""
+        if self.found and self.found.result is self.result:
+            return self.found.verdict
+        declined = frozenset(self.analysis.declined)
+        return self.run("Checking the fit and its neighbours", judge, self.result, declined=declined)
+
+    @property
+    def verdict(self) -> Verdict:
+        """`check` of `model`."""
+        return (
+            self.run("Checking the residuals", check, self.by_hand, self.events) if self.by_hand else self.fit_verdict
+        )
+
+    @property
+    def search(self) -> Search | None:
+        """The search that ended with the fit in use, if one did."""
+        search = self.analysis.search
+        return search if search and search.family == self.family else None
+
+    def affordable(self, fits: float) -> bool:
+        """Whether so many fits like this one may start unasked."""
+        return fits * effort(self.family, self.events) < UNASKED
+
+    @property
+    def tests_are_quick(self) -> bool:
+        """Whether `tests` may start unasked. Few links take a short refit each, and many take about one fit in all."""
+        links = int(self.result.links.sum())
+        return self.affordable(links / 3 if links <= 25 else 1)
+
+    @cached_property
+    def tests(self) -> Granger | None:
+        """A test of each link, with no bootstrap. None for a fit with no links, or one that chose its own."""
+        if self.family.sparse or not self.result.links.any():
+            return None
+        return self.run("Testing the links", link_tests, self.result, quick=True)
+
+    def network(self, tests: Granger | None) -> Network:
+        """The fit's links."""
+        return self.run("Ranking the streams", link_network, tests or self.result)
+
+    def noted(self, verdict: Verdict | None, analysis: Analysis) -> Analysis:
+        """An analysis of these events, with the fit among those tried."""
+        tried, before = Tried.of(self.result), analysis.entry(self.family)
+        if before:
+            tried = replace(tried, passed=before.passed)
+        analysis = replace(analysis, chosen=self.family) if analysis.chosen else analysis
+        return analysis.noting(replace(tried, passed=verdict.passed) if verdict else tried)
+
+    def searched(self) -> Study:
+        """After `find_model`, with the treatments that it took and the fits on its way."""
+        declined = frozenset(self.analysis.declined)
+        taken = [] if self.simulation else self.run("Settling the observation", settle, self.events, declined)[1]
+        study = replace(self, analysis=self.analysis.taking(*taken))
+        options = {"as_observed": True, "threshold": study.threshold, "max_mark": study.family.max_mark}
+        found: Found = self.run("Finding a model", find_model, study.events, **options)
+        analysis, family = study.analysis, found.result.family
+        for each in (*found.path, *found.rivals[:4]):
+            if analysis.entry(each.family) is None:
+                analysis = analysis.noting(Tried.of(each))
+        search = Search(family, (*settling_steps(taken), *found.steps), tuple(found.doubts))
+        analysis = replace(analysis.choosing(family), search=search, searching=False)
+        study = replace(self, analysis=analysis, found=found)
+        return replace(study, analysis=study.noted(found.verdict, analysis))

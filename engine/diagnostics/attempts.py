@@ -1,0 +1,81 @@
+"""Fit the neighbours of a fit, within a budget, and remember them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..events import Events
+from ..inference.family import Family
+from ..inference.result import FitResult, fit_family
+from ..simulation.ensemble import Progress, part_of
+from .neighbours import DECISIVE, Move, effort, gain, moves
+
+MOST_EFFORT = 6.0  # for one fit
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One step that was tried.
+
+    `gain` is the fall in BIC. A `note` says why the step does not count, whatever it gained.
+    """
+
+    move: Move
+    result: FitResult | None
+    gain: float = float("nan")
+    decisive: bool = False
+    note: str = ""
+
+
+def mimicry(result: FitResult) -> str:
+    """How a fit's kernel stands in for something else, if it does. Such a fit can score well and mean nothing."""
+    model, events = result.model, result.events
+    alpha, beta = model.layers
+    span = events.end - events.beginning
+    effects = np.abs(model.masses_within(span)) * events.counts
+    for sign in (1, -1):
+        decays = beta[(sign * alpha > 0) & (effects > 0.1 * effects.max())]
+        if not decays.size:
+            continue
+        briefest, longest = (model.shape.lag_of(each, 0.5, span) for each in (decays.max(), decays.min()))
+        if result.method == "scattered" and briefest < (events.bin_width or 0.0):
+            return "it acts within a bin, where the times are not known"
+        if longest > span / 20 and not model.shape.long_tailed and not events.seeds and events.trial_count == 1:
+            return "it is slow enough to act as a trend"
+    return ""
+
+
+class Fits:
+    """The fits of one data set, each made once. `budget` is the effort that new ones may still take."""
+
+    def __init__(self, events: Events, budget: float, threshold: float | None = None) -> None:
+        self.events, self.budget, self.threshold = events, budget, threshold
+        self.known: dict[Family, FitResult | None] = {}
+
+    def add(self, result: FitResult) -> FitResult:
+        """Remember a fit that was made elsewhere."""
+        self.known[result.family] = self.known[result.pinned_family()] = result
+        return result
+
+    def around(self, base: FitResult, progress: Progress | None = None) -> list[Attempt]:
+        """Every step from a fit, the best first. The cheapest are tried first, and those past the budget are not."""
+        steps, attempts = sorted(moves(base, self.threshold), key=lambda move: effort(move.family, self.events)), []
+        for k, move in enumerate(steps):
+            cost = effort(move.family, self.events)
+            if move.family not in self.known and cost > min(self.budget, MOST_EFFORT):
+                attempts.append(Attempt(move, None, note="too slow to try on this data"))
+                continue
+            if move.family not in self.known:
+                self.budget -= cost
+                try:
+                    self.add(fit_family(self.events, move.family, part_of(progress, k, len(steps))))
+                except InputError:
+                    self.known[move.family] = None
+            if other := self.known[move.family]:
+                lower, higher = gain(base, other)
+                # A simpler model that fits no better does not make this one wrong, unless it changes the answer.
+                matters = higher > 0 or (other.family.sparse and abs(other.rho - base.rho) > 0.05)
+                note = mimicry(other) if mimicry(other) != mimicry(base) else ""
+                attempts.append(Attempt(move, other, lower, lower > DECISIVE and matters and not note, note))
+        return sorted(attempts, key=lambda each: -each.gain if each.result else float("inf"))

@@ -1,0 +1,115 @@
+"""A fit's links as a network: which are clear, and which streams cause the most in the end."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ..inference import wording
+from ..inference.granger import Granger
+from ..inference.result import FitResult
+from ..values import Flags, Floats, Ints, counted, expect
+
+_GENERATIONS = 1000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Network:
+    """Attributes:
+
+    strength: (M, M), G within the window, oriented like alpha.
+    clear: the links that a sparse fit chose, that are significant, or failing both, that are not zero.
+    counts: each stream's events.
+    """
+
+    names: tuple[str, ...]
+    strength: Floats
+    clear: Flags
+    counts: Ints
+    errors: Floats
+
+    @cached_property
+    def descendants(self) -> Floats:
+        """(M,), the events of all later generations that one event causes through the exciting links.
+
+        Infinite where a family need never end.
+        """
+        excitation, total = np.maximum(self.strength, 0.0), np.zeros(len(self.names))
+        generation = excitation.sum(axis=0)
+        for _ in range(_GENERATIONS):
+            total += generation
+            generation = np.minimum(generation @ excitation, 1e100)
+            if generation.max() < 1e-9:
+                break
+        return np.where(generation > 1e-4 * np.maximum(total, 1), np.inf, total)
+
+    def ranking(self) -> Any:
+        """A pandas DataFrame of the streams, by the events that theirs cause in the end. Families overlap."""
+        import pandas as pd
+
+        with np.errstate(invalid="ignore"):
+            caused = np.where(self.counts > 0, self.descendants * self.counts, 0.0)
+        table = {
+            "Stream": self.names,
+            "Events": self.counts,
+            "Children of one": np.maximum(self.strength, 0).sum(axis=0),
+            "Descendants of one": self.descendants,
+            "Caused in all": caused,
+        }
+        return pd.DataFrame(table).sort_values(["Caused in all", "Children of one"], ascending=False, ignore_index=True)
+
+    def _links(self) -> tuple[Ints, Ints]:
+        """The targets and sources of the clear links, the strongest first."""
+        to, source = np.nonzero(self.clear)
+        order = np.argsort(-np.abs(self.strength[to, source]), kind="stable")
+        return to[order], source[order]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each clear link, the strongest first."""
+        import pandas as pd
+
+        (to, source), names = self._links(), np.array(self.names, dtype=object)
+        ends = {"From": names[source], "To": names[to]}
+        return pd.DataFrame(ends | {"G": self.strength[to, source], "Standard error": self.errors[to, source]})
+
+    def to_graphml(self) -> str:
+        """The clear links for Gephi, Cytoscape or networkx.
+
+        An edge runs from source to target, with G as its weight.
+        """
+        root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+        for key, owner, kind in (("label", "node", "string"), ("events", "node", "long"), ("weight", "edge", "double")):
+            ElementTree.SubElement(root, "key", {"id": key, "for": owner, "attr.name": key, "attr.type": kind})
+        graph = ElementTree.SubElement(root, "graph", edgedefault="directed")
+        for i, name in enumerate(self.names):
+            node = ElementTree.SubElement(graph, "node", id=f"n{i}")
+            ElementTree.SubElement(node, "data", key="label").text = "".join(
+                c if c.isprintable() else " " for c in name
+            )
+            ElementTree.SubElement(node, "data", key="events").text = str(self.counts[i])
+        for i, j in zip(*self._links(), strict=True):
+            edge = ElementTree.SubElement(graph, "edge", source=f"n{j}", target=f"n{i}")
+            ElementTree.SubElement(edge, "data", key="weight").text = repr(float(self.strength[i, j]))
+        ElementTree.indent(root)
+        return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
+
+    def __repr__(self) -> str:
+        return f"Network of {counted(len(self.names), 'stream')} and {counted(int(self.clear.sum()), 'clear link')}"
+
+    def _repr_html_(self) -> str:
+        return wording.as_html(repr(self), self.to_frame())
+
+
+def link_network(links: FitResult | Granger) -> Network:
+    """The network of a fit, or of its link tests, in which only the significant links are clear."""
+    result = links.fit if isinstance(links, Granger) else links
+    expect(result, FitResult, "links")
+    model, events = result.model, result.events
+    lag = events.end - events.beginning if result.outlasts_window else np.inf
+    strength = model.masses_within(lag).sum(axis=0)
+    clear = links.significant() if isinstance(links, Granger) else result.links
+    with np.errstate(invalid="ignore", divide="ignore"):
+        errors = result.standard_errors["branching"] * np.abs(strength / model.branching_matrix)
+    return Network(model.names, strength, clear & (strength != 0), events.counts, errors)

@@ -1,0 +1,141 @@
+"""The same events under another manner of observation. `Events` has a method for each, and documents it."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..values import Floats, brief, counted, seal
+from .closed import Closed, OpenClock, recurring
+from .ticks import grid_anchor
+
+if TYPE_CHECKING:
+    from .events import Events
+
+_MOST_BINS = 2.0**50
+
+
+def window_fields(windows: Floats) -> dict[str, Any]:
+    """The fields of `Events` for trials with these windows."""
+    own = None if (windows == windows[0]).all() else seal(windows.astype(float))
+    return {"start": windows[:, 0].min(), "end": windows[:, 1].max(), "trial_windows": own}
+
+
+def _last_times(events: Events, times: Floats) -> Floats:
+    last = np.full(events.trial_count, -np.inf)
+    np.maximum.at(last, events.trial_of, times)
+    return last
+
+
+def binned(events: Events, width: float) -> Events:
+    """The window grows to whole bins around its events."""
+    if events.history is not None:
+        whole = binned(events.with_history_inside(), width)
+        return whole.window(events.start, whole.end)
+    if not 1.5 < (events.end - events.start) / width + 1 < _MOST_BINS:
+        raise InputError(f"Bins of width {width:g} do not suit a window of length {events.end - events.start:g}.")
+    if events.bin_width and abs(width / events.bin_width - max(round(width / events.bin_width), 1)) > 1e-6:
+        raise InputError(f"The events are in bins of {events.bin_width:g}. Give a whole multiple of that.")
+    anchor = grid_anchor(events.times, width)
+    slack = 1e-9 if anchor is None else 0.12
+    if anchor is None or abs((events.start - anchor) / width - round((events.start - anchor) / width)) < 1e-9:
+        anchor = events.start
+    index = np.floor((events.times - anchor) / width + slack)
+    windows = np.floor((events.windows - anchor) / width + slack)
+    windows[:, 1] = np.maximum(windows[:, 1], np.maximum(_last_times(events, index), windows[:, 0]) + 1)
+    first = windows[:, 0].min()
+    start = anchor + first * width
+    times = seal(start + (index - first) * width)
+    result = replace(
+        events, times=times, bin_width=width, parents=None, **window_fields(start + (windows - first) * width)
+    )
+    _check_whole_bins(result)
+    return result
+
+
+def _check_whole_bins(events: Events) -> None:
+    if events.bin_width and events.closed:
+        edges = (events.clock().spans - events.start) / events.bin_width
+        if np.abs(edges - np.rint(edges)).max(initial=0) > 1e-3:
+            raise InputError(f"Closed time must consist of whole bins, and those are {events.bin_width:g} wide.")
+
+
+def seeded(events: Events) -> Events:
+    """Events that tie with the first are given too, since ties do not excite each other."""
+    if events.history is not None:
+        raise InputError("These events have a history, which is given already. Seed them before cutting a window.")
+    if not len(events):
+        raise InputError("There are no events, so no cascade has a seed.")
+    trials, firsts = np.unique(events.trial_of, return_index=True)
+    windows = events.windows.copy()
+    windows[:, 0] = windows[:, 1]  # a trial with no event has no cascade to observe
+    windows[trials, 0] = events.times[firsts]
+    if (windows[:, 0] == windows[:, 1]).all():
+        raise InputError("Every cascade's window ends at its seed. Give the time up to which they were observed.")
+    return replace(events, seeds=True, **window_fields(windows))
+
+
+def with_closed(events: Events, days: Any, hours: Any, spans: Any) -> Events:
+    """Events inside the closed time are left out, with a warning."""
+    if not all(hasattr(each, "__len__") for each in (days, hours, spans)) or not all(map(np.ndim, spans)):
+        raise InputError(f"days and hours must be lists, and spans a list of pairs; got {brief((days, hours, spans))}.")
+    once = np.array([[events.time_of(edge, "spans") for edge in pair] for pair in spans] or np.empty((0, 2)))
+    closed = Closed(once, np.empty((0, 2)), 1.0, (counted(len(once), "span"),) if len(once) else ())
+    if len(days) or len(hours):
+        closed = recurring(days, hours, events.origin, events.unit) | closed
+    return _closed_in(events, closed if events.closed is None else events.closed | closed)
+
+
+def _closed_in(events: Events, closed: Closed) -> Events:
+    past = None if events.history is None else _closed_in(events.history, closed)
+    clock = OpenClock(closed.within(events.beginning, events.end))
+    inside, notes = clock.is_closed(events.times + (events.bin_width or 0) / 2), events.notes
+    if inside.any():
+        notes += (f"Left out {counted(int(inside.sum()), 'event')} in the closed time.",)
+        warnings.warn(notes[-1], stacklevel=4)
+    result = events.rows(~inside, closed=closed, history=past, notes=notes)
+    if not result.exposure > 0:
+        raise InputError("That leaves no time open.")
+    _check_whole_bins(result)
+    return result
+
+
+def merged(events: Events) -> Events:
+    """Of vector marks, the one with the largest first component stays."""
+    sizes = () if events.marks is None else np.atleast_2d(events.marks.T)[:1]
+    order = np.lexsort((*sizes, events.streams, events.times, events.trial_of))
+    same = np.ones(max(len(order) - 1, 0), bool)
+    for key in (events.streams, events.times, events.trial_of):
+        same &= key[order][1:] == key[order][:-1]
+    note = f"Merged {counted(int(same.sum()), 'event')} into others at the same time in the same stream."
+    past = None if events.history is None else merged(events.history)
+    return events.rows(np.delete(order, np.flatnonzero(same)), history=past, notes=(*events.notes, note))
+
+
+def without_closed_time(events: Events, clock: OpenClock) -> Events:
+    """The result has no origin, since its times no longer map to dates by a shift."""
+
+    def moved(times: Floats) -> Floats:
+        if events.bin_width is None:
+            return seal(clock.to_open(times))
+        steps = np.rint((clock.to_open(times) - events.beginning) / events.bin_width)
+        return seal(events.beginning + steps * events.bin_width)
+
+    past = None if events.history is None else without_closed_time(events.history, clock)
+    windows = window_fields(moved(events.windows))
+    return replace(events, times=moved(events.times), closed=None, origin=None, history=past, **windows)
+
+
+def scattered(events: Events) -> Events:
+    """Of the events in a cascade's first bin, only the first stays given."""
+    assert events.bin_width is not None
+    past = None if events.history is None else events.history.scattered
+    times = events.times + events.bin_width * np.random.default_rng(len(events)).random(len(events))
+    times = np.minimum(times, events.windows[events.trial_of, 1])
+    order = np.lexsort((times, events.trial_of))
+    exact = events.rows(order, times=seal(times[order]), bin_width=None, history=past)
+    return seeded(exact) if events.seeds else exact

@@ -1,0 +1,1 @@
+"""What happens next, and how such forecasts would have fared."""

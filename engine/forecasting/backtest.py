@@ -1,0 +1,140 @@
+"""Would the forecasts have been right? Fit on the past only, forecast, compare, and move on."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..events.dating import length_of
+from ..inference import wording
+from ..inference.result import FitResult, fit_family
+from ..simulation.ensemble import Progress, part_of
+from ..simulation.running import Seed, key_of
+from ..values import Floats, Ints, expect, positive, whole
+from .forecast import draws_for, simulate_futures, usual_cap
+
+LEVEL = 0.9
+
+
+@dataclass(frozen=True, repr=False)
+class Backtest:
+    """Forecasts of the count within the horizon from a row of moments. Arrays are (moments, M).
+
+    Attributes:
+        covered: how much of the observed count lies within the central 90% of the forecast. Whole counts make plain
+            intervals cover too often, so a count on the edge scores in part, and a right model averages 0.9.
+        score: the continuous ranked probability score, in events. Lower is better.
+        poisson_score: the same for a Poisson forecast at the average rate so far.
+        truncated: the number of paths that hit the cap. They stay in the forecasts.
+    """
+
+    moments: Floats
+    observed: Ints
+    low: Floats
+    median: Floats
+    high: Floats
+    covered: Floats
+    score: Floats
+    poisson_score: Floats
+    truncated: int
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each moment and stream."""
+        import pandas as pd
+
+        moment, stream = np.indices(self.observed.shape).reshape(2, -1)
+        columns = {
+            "Observed": self.observed,
+            "5%": self.low,
+            "Median": self.median,
+            "95%": self.high,
+            "CRPS": self.score,
+        }
+        return pd.DataFrame(
+            {"From": self.moments[moment], "Stream": stream} | {name: each.ravel() for name, each in columns.items()}
+        )
+
+    def __repr__(self) -> str:
+        return wording.paragraphs(
+            f"Backtest from {len(self.moments)} moments: the 90% intervals covered {self.coverage:.0%}, with "
+            f"{abs(self.skill):.0%} {'less' if self.skill >= 0 else 'more'} error than a Poisson forecast"
+        )
+
+    def _repr_html_(self) -> str:
+        return wording.as_html(repr(self), self.to_frame())
+
+    @property
+    def coverage(self) -> float:
+        """The mean of `covered`."""
+        return float(self.covered.mean())
+
+    @property
+    def skill(self) -> float:
+        """The share of the Poisson forecast's error that is removed; negative if Poisson is better."""
+        return float(1 - self.score.sum() / self.poisson_score.sum()) if self.poisson_score.any() else float("nan")
+
+
+def coverage(samples: Ints, observed: Ints, level: float = LEVEL) -> Floats:
+    """For each column, the chance that the observed count's rank, with ties broken at random, is central."""
+    total = len(samples) + 1
+    low, high = (samples < observed).sum(axis=0) / total, ((samples <= observed).sum(axis=0) + 1) / total
+    return np.maximum(np.minimum(high, (1 + level) / 2) - np.maximum(low, (1 - level) / 2), 0) / (high - low)
+
+
+def crps(samples: Ints, observed: Ints) -> Floats:
+    """E|X − y| − E|X − X′| / 2 for each column."""
+    count = len(samples)
+    spread = (2 * np.arange(count) - count + 1) @ np.sort(samples, axis=0) / count**2
+    return np.abs(samples - observed).mean(axis=0) - spread
+
+
+def backtest(
+    result: FitResult,
+    horizon: Any,
+    moments: int = 20,
+    paths: int = 400,
+    seed: Seed = None,
+    *,
+    progress: Progress | None = None,
+) -> Backtest:
+    """Forecasts whose horizons do not overlap, spread over the last two thirds of a fit's window.
+
+    Each comes from a new fit of the same family to the events before it, and carries that fit's uncertainty.
+    """
+    expect(result, FitResult, "result")
+    events = result.events
+    if events.trial_count > 1:
+        raise InputError("A backtest needs one long record, and these events have several trials.")
+    horizon, first = (
+        positive(length_of(horizon, events.unit, "horizon"), "horizon"),
+        events.start + (events.end - events.start) / 3,
+    )
+    if events.bin_width:
+        horizon = max(np.ceil(horizon / events.bin_width - 1e-6), 1) * events.bin_width
+    count = int(min(whole(moments, "moments", 1, 10_000), (events.end - first) / horizon))
+    if count < 1:
+        raise InputError(f"The horizon {horizon:g} is longer than the last two thirds of the data. Shorten it.")
+    if not events.window(events.start, first if count > 1 else events.end - horizon).scored.any():
+        raise InputError("No event comes before the first forecast, so there is nothing to fit it to. Use more data.")
+    family, rng = (
+        replace(result.pinned_family(), baseline=result.family.baseline),
+        np.random.default_rng(int(key_of(seed))),
+    )
+    rows, starts, truncated = [], [], 0
+    for k, start in enumerate(np.linspace(events.end - horizon, first, count)[::-1]):
+        tick, past = part_of(progress, k, count), events.window(events.start, start)
+        models = draws_for(fit_family(past, family, part_of(tick, 0, 1000)), paths // 2, rng)
+        cap = min(usual_cap(models[0], past, horizon), 100 * len(events) + 1000)
+        future = simulate_futures(models, past, horizon, paths, rng, cap, progress=tick)
+        later = events.window(past.end, min(past.end + horizon, events.end))
+        observed, poisson = later.counts, rng.poisson(past.counts / past.exposure * later.exposure, future.counts.shape)
+        quantiles = np.quantile(future.counts, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=0, method="inverted_cdf")
+        scores = coverage(future.counts, observed), crps(future.counts, observed), crps(poisson, observed)
+        rows.append([observed, *quantiles, *scores])
+        starts.append(past.end)
+        truncated += int(future.truncated.sum())
+    observed, low, median, high, covered, score, poisson_score = np.array(rows).transpose(1, 0, 2)
+    return Backtest(
+        np.array(starts), observed.astype(np.int64), low, median, high, covered, score, poisson_score, truncated
+    )

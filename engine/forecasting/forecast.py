@@ -1,0 +1,256 @@
+"""What happens next: many paths that go on from the data, with its excitation carried over."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..diagnostics.residuals import reservation
+from ..errors import InputError
+from ..events import Events
+from ..events.dating import duration_in_words, length_of
+from ..inference import wording
+from ..inference.draws import plausible_models
+from ..inference.result import FitResult
+from ..jit.plan import Plan
+from ..limits import DEFAULT_EVENT_CAP
+from ..model import Model
+from ..recursion import counts
+from ..recursion.open_time import exact_pair
+from ..recursion.sweep import Sweep, base_rate, check_pair
+from ..simulation.ensemble import Progress, ensemble
+from ..simulation.methods import fastest
+from ..simulation.running import Seed, key_of, plan_sequel, run
+from ..values import Flags, Floats, Ints, number, positive, whole
+
+STEPS = 40
+_MAX_NUMBERS = 2e8
+_MOST_DRAWS = 100
+
+
+@dataclass(frozen=True, repr=False)
+class Forecast:
+    """Summaries of the simulated futures. A truncated path is kept, and its counts are lower bounds.
+
+    Attributes:
+        times: (steps + 1,), from the moment of the forecast to its horizon.
+        cumulative: (paths, steps + 1, M), the number of events up to each time.
+        intensity: (steps + 1, M), the mean of λ over the paths.
+        waits: (paths, M), the time to each stream's next event; infinite if none came.
+        largest_marks: (paths, M), −∞ if no event came; for vector marks the largest component. None without marks.
+        truncated: (paths,), the paths that hit the cap on events.
+        warnings: what to know before trusting it, the gravest first.
+    """
+
+    times: Floats
+    cumulative: Ints
+    intensity: Floats
+    waits: Floats
+    largest_marks: Floats | None
+    truncated: Flags
+    warnings: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each stream's count within the horizon."""
+        import pandas as pd
+
+        low, median, high = np.quantile(self.counts, [0.05, 0.5, 0.95], axis=0, method="inverted_cdf")
+        table = {"Mean": self.counts.mean(axis=0), "5%": low, "Median": median, "95%": high}
+        return pd.DataFrame({"Stream": self.names or range(len(low))} | table)
+
+    def __repr__(self) -> str:
+        low, median, high = np.quantile(self.counts.sum(axis=1), [0.05, 0.5, 0.95], method="inverted_cdf")
+        return wording.paragraphs(
+            *(f"Warning: {each}" for each in self.warnings),
+            f"Forecast from {self.times[0]:g} to {self.times[-1]:g}, by {len(self.counts):,} paths: about {median:,} "
+            f"events, and {low:,} to {high:,} with a chance of 90%",
+        )
+
+    def _repr_html_(self) -> str:
+        return wording.as_html(repr(self), self.to_frame())
+
+    @property
+    def counts(self) -> Ints:
+        """(paths, M), the number of events within the horizon."""
+        return self.cumulative[:, -1]
+
+    def chance_of_at_least(self, count: int) -> Floats:
+        """(M,), the chance that each stream has so many events within the horizon."""
+        return (self.counts >= count).mean(axis=0)
+
+    def chance_of_mark_above(self, size: float) -> Floats:
+        """(M,), the chance that each stream has an event larger than this."""
+        if self.largest_marks is None:
+            raise InputError("The model has no marks, so it forecasts no sizes. Fit it with a mark law.")
+        return (self.largest_marks > size).mean(axis=0)
+
+
+def usual_cap(model: Model, past: Events, horizon: float, most: int = DEFAULT_EVENT_CAP) -> int:
+    """Twenty times the events to be expected at the data's rate or the model's, and at least 100,000."""
+    rate = max(len(past) / past.exposure, 0.0 if model.stationary_mean is None else model.stationary_mean.sum())
+    return int(np.clip(20 * rate * horizon, 100_000, most))
+
+
+def _future(plans: list[tuple[Model, Plan]], times: Floats, cap: int, seed: int) -> Floats:
+    """Rows of M numbers: the counts, the intensity, then the first time, the largest mark and whether it was cut."""
+    model, plan = plans[seed % len(plans)]
+    path = run(fastest(model), model, plan, np.uint64(seed), cap)
+    levels, _ = Sweep(model, path, plan.terms, plan.state).advance(np.minimum(times, path.end), levels=True)
+    levels = np.maximum(levels + base_rate(model, times[:, None], np.arange(model.size)), 0.0)
+    extras = np.repeat([[np.inf], [-np.inf], [path.truncated]], model.size, axis=1)
+    np.minimum.at(extras[0], path.streams, path.times)
+    if path.marks is not None:
+        np.maximum.at(extras[1], path.streams, path.marks if path.marks.ndim == 1 else path.marks.max(axis=1))
+    return np.concatenate([path.counts_up_to(times), levels, extras])
+
+
+def _steps(past: Events, horizon: float) -> Floats:
+    """The times at which the paths are read. For binned events, the ends of whole bins."""
+    if past.bin_width is None:
+        times = np.linspace(past.end, past.end + horizon, STEPS + 1)
+    else:
+        bins = max(int(np.ceil(horizon / past.bin_width - 1e-6)), 1)
+        times = past.end + past.bin_width * np.append(np.arange(0, bins, -(-bins // (2 * STEPS))), bins)
+    if not times[1] > times[0]:
+        raise InputError(f"The horizon {horizon:g} is too short to tell apart from the time {past.end:g}. Lengthen it.")
+    return times
+
+
+def _plan(model: Model, past: Events, until: float, length: float) -> tuple[Model, Plan]:
+    """On the open clock, for so much open time."""
+    opened, exact = exact_pair(model, past, until)
+    plan = plan_sequel(opened, exact, max(exact.end + length, np.nextafter(exact.end, np.inf)))
+    return opened, plan._replace(state=counts.predict(model, past).state) if counts.is_followed(model, past) else plan
+
+
+def simulate_futures(
+    models: list[Model], past: Events, horizon: float, paths: int, seed: Seed, cap: int, **running: Any
+) -> Forecast:
+    """Each path follows one of the models."""
+    times, clock = _steps(past, horizon), past.clock(past.end + horizon + (past.bin_width or 0))
+    opened = clock.to_open(times) - clock.to_open(past.end)
+    plans = [_plan(model, past, times[-1], opened[-1]) for model in models]
+    start = plans[0][1].start
+    rows = ensemble(partial(_future, plans, np.minimum(start + opened, plans[0][1].end), cap), paths, seed, **running)
+    first = rows[:, -3] - start + clock.to_open(past.end)
+    return Forecast(
+        times,
+        rows[:, : len(times)].astype(np.int64),
+        rows[:, len(times) : -3].mean(axis=0) * ~clock.is_closed(times)[:, None],
+        clock.to_calendar(first) - past.end,
+        None if models[0].marks is None else rows[:, -2].copy(),
+        rows[:, -1, 0] > 0,
+        names=past.names,
+    )
+
+
+def draws_for(result: FitResult, paths: int, seed: Seed) -> list[Model]:
+    """As many plausible models as the paths can use and the data's size allows."""
+    work = len(result.events) * result.model.size + result.model.size**3
+    count = int(np.clip(min(paths // 8, 1e8 / work), 8, _MOST_DRAWS))
+    return plausible_models(result, count, np.random.default_rng([int(key_of(seed)), 1]))
+
+
+def _cautions(future: Forecast, model: Model, past: Events) -> Iterator[str]:
+    whole, horizon = past.with_history_inside(), float(future.times[-1] - future.times[0])
+    span, totals = whole.end - whole.start, future.counts.sum(axis=1)
+    busiest = (np.searchsorted(whole.times, whole.times + horizon) - np.arange(len(whole))).max(initial=0)
+    most = max(busiest * max(horizon / span, 1.0), 5)
+    median, high = np.quantile(totals, [0.5, 0.95], method="inverted_cdf")
+    if median > 2 * most or high > 8 * most:
+        what = (
+            f"It expects {median:,} events" if median > 2 * most else f"One path in twenty has {high:,} events or more"
+        )
+        yield (
+            f"This forecast lies far outside anything in the data, so do not rely on it. {what}, where the data's "
+            f"busiest {duration_in_words(horizon, past.unit)} would have {most:,.0f}."
+        )
+    if future.largest_marks is not None and whole.marks is not None and len(whole):
+        beyond = 1.5 * whole.marks.max() - 0.5 * whole.marks.min()
+        if (chance := np.mean(future.largest_marks.max(axis=1) > beyond)) > 0.2:
+            yield (
+                f"It gives a chance of {chance:.0%} to a mark above {beyond:.3g}, far beyond the largest that "
+                "was seen, "
+                f"{whole.marks.max():.3g}. The marks' law is being stretched: give it a largest mark."
+            )
+    if future.truncated.any():
+        yield (
+            f"{future.truncated.sum():,} of {len(totals):,} paths hit the cap on events, so their counts are lower "
+            "bounds."
+        )
+    if horizon > span and not past.seeds:
+        yield "The horizon is longer than all of the data."
+    shape = model.baseline
+    if shape is not None and not shape.repeat and future.times[-1] > shape.edges[-1]:
+        yield "The baseline is taken to stay at its last level."
+
+
+def forecast(
+    model: Model | FitResult,
+    events: Events,
+    horizon: Any,
+    paths: int = 1000,
+    seed: Seed = None,
+    *,
+    at: Any = None,
+    max_events: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Forecast:
+    """Simulate the next `horizon` units of time. `ensemble` explains the last two options.
+
+    Args:
+        model: a model; or a fit, and then the paths carry the uncertainty of its estimates.
+        horizon: on the calendar, so closed time counts, and gets no events. For binned events, whole bins.
+        at: the time or date to go on from, the end of the data by default. Later events are not used.
+        max_events: the cap for each path; by default 100,000, or twenty times the usual number if that is more.
+    """
+    result, best = (model, model.model) if isinstance(model, FitResult) else (None, model)
+    check_pair(best, events)
+    horizon = positive(length_of(horizon, events.unit, "horizon"), "horizon")
+    paths = whole(paths, "paths", 1, int(_MAX_NUMBERS / (2 * STEPS * best.size)))
+    past = events if at is None else events.window(events.start, number(events.time_of(at, "at"), "at"))
+    cap = usual_cap(best, past, horizon) if max_events is None else whole(max_events, "max_events", 1, 2**40)
+    models = draws_for(result, paths, seed) if result else [best]
+    future = simulate_futures(models, past, horizon, paths, seed, cap, executor=executor, progress=progress)
+    return replace(future, warnings=(*_cautions(future, best, past), *(reservation(result) if result else ())))
+
+
+def final_size(
+    model: Model | FitResult,
+    cascade: Events,
+    paths: int = 1000,
+    seed: Seed = None,
+    *,
+    at: Any = None,
+    progress: Progress | None = None,
+) -> Floats:
+    """(paths,), how many events one cascade will have had in the end: those so far, and all their descendants.
+
+    The baseline plays no part. A path that outgrows 100,000 events, or a hundred times the cascade, is infinite.
+
+    Args:
+        cascade: one trial, such as `events.trial(k)`.
+        at: the time or date up to which it is known, its end by default.
+    """
+    result, best = (model, model.model) if isinstance(model, FitResult) else (None, model)
+    check_pair(best, cascade)
+    if not np.isfinite(best.branching_matrix).all():
+        raise InputError("This kernel has an infinite integral, so a cascade never ends. Fit it with a taper.")
+    past = cascade if at is None else cascade.window(cascade.start, number(cascade.time_of(at, "at"), "at"))
+    known, paths = len(past.with_history_inside()), whole(paths, "paths", 1, 100_000)
+    models = [
+        replace(each, mu=0 * each.mu, baseline=None) for each in (draws_for(result, paths, seed) if result else [best])
+    ]
+    horizon = (
+        1000 * best.shape.lag_of(best.beta.min(where=best.alpha != 0, initial=1e30), 0.999) if best.alpha.any() else 1.0
+    )
+    exact = past.on_open_clock.scattered
+    future = simulate_futures(
+        models, exact, max(horizon, exact.end - exact.start), paths, seed, max(100_000, 100 * known), progress=progress
+    )
+    return np.where(future.truncated, np.inf, known + future.counts.sum(axis=1))

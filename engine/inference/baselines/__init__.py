@@ -1,0 +1,29 @@
+"""The forms that a fitted baseline can take, one in each module. All give a `Baseline` in steps."""
+
+from typing import Any
+
+import numpy as np
+
+from ...model import Baseline
+from ...values import choice, whole
+from .cycle import Cycle
+from .form import Form
+from .known import Known, covariate
+from .rhythm import RHYTHMS, Rhythm, rhythms
+from .steps import Steps
+from .trend import Trend
+
+__all__ = ["NAMED", "Cycle", "Form", "Trend", "covariate", "form_of", "rhythms"]
+
+NAMED: dict[str, Form] = {**{name: Rhythm(name) for name in RHYTHMS}, "trend": Trend(), "cycle": Cycle()}
+
+
+def form_of(baseline: Any) -> Form | None:
+    """The form that the `baseline` option of `fit` asks for."""
+    if baseline is None or isinstance(baseline, Form):
+        return baseline
+    if isinstance(baseline, str):
+        return NAMED[choice(baseline, "baseline", NAMED)]
+    if isinstance(baseline, Baseline):
+        return Known(baseline) if np.ptp(baseline.factors, axis=1).any() else Steps(baseline)
+    return Steps(whole(baseline, "baseline", 1, 200))

@@ -1,0 +1,93 @@
+"""A smooth cycle of any period."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...events import Events
+from ...model import Baseline
+from ...values import Floats, positive, whole
+from .form import Basis, Form
+
+_PIECES = 96
+_FEWEST_TURNS = 3
+_MOST_BINS = 2**17
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle(Form):
+    """A baseline that repeats smoothly: a periodic spline that is never negative, held on 96 steps.
+
+    Args:
+        period: in the events' unit of time. None finds it.
+        terms: its number of free values. More allow sharper peaks.
+    """
+
+    period: float | None = None
+    terms: int = 6
+    search_cost: float = field(default=0.0, repr=False)  # stays with a period that was found, through any refit
+
+    smooth = True
+
+    def __post_init__(self) -> None:
+        self.__dict__["period"] = None if self.period is None else positive(self.period, "period")
+        self.__dict__["terms"] = whole(self.terms, "terms", 3, 48)
+
+    @property
+    def label(self) -> str:
+        period = "cycle" if self.period is None else f"cycle of period {self.period:.4g}"
+        return period if self.terms == Cycle.terms else f"{period} in {self.terms} terms"
+
+    def basis(self, events: Events) -> Basis:
+        period = self.period or strongest_period(events)[0]
+        phase = (np.arange(_PIECES) + 0.5) * self.terms / _PIECES - np.arange(self.terms)[:, None]
+        apart = np.abs((phase + self.terms / 2) % self.terms - self.terms / 2)
+        quadratic = np.where(apart < 0.5, 0.75 - apart**2, np.maximum(1.5 - apart, 0) ** 2 / 2)
+        return Basis(Baseline(np.linspace(0, period, _PIECES + 1), repeat=True), quadratic[None])
+
+    def settled(self, events: Events) -> Form:
+        if self.period is not None:
+            return self
+        period, tried = strongest_period(events)
+        return Cycle(period, self.terms, float(np.log(len(events)) + 2 * np.log(tried)))
+
+    def nearby(self) -> list[Form]:
+        return [replace(self, terms=terms) for terms in (self.terms // 2, 2 * self.terms) if 6 <= terms <= 24]
+
+
+def strongest_period(events: Events) -> tuple[float, int]:
+    """The period whose power stands out most from that of its neighbours, and how many were tried.
+
+    Excitation raises all low frequencies alike, so it is the contrast that counts.
+    """
+    from scipy.ndimage import median_filter
+    from scipy.optimize import minimize_scalar
+
+    span, times = events.end - events.start, events.scattered.times - events.start
+    most = int(min(max(len(events), 64), span / (events.tick or span / _MOST_BINS), _MOST_BINS))
+    if most < 8 * _FEWEST_TURNS:
+        raise InputError("The window is too short beside the clock's step to show a cycle.")
+    groups = events.scattered.streams if len(events.names) <= 8 else np.zeros(len(events), np.int64)
+    edges = np.linspace(0, span, most + 1)
+    opened = np.diff(events.clock().to_open(events.start + edges))
+    middles = (edges[1:] + edges[:-1]) / 2
+    running = sum(
+        sign * np.searchsorted(np.sort(ends - events.start), middles)
+        for sign, ends in zip((1, -1), events.windows.T, strict=True)
+    )
+    watched = opened * running
+    counts = np.array([np.histogram(times[groups == each], edges)[0] for each in np.unique(groups)], dtype=float)
+    counts -= np.outer(counts.sum(axis=1), watched / watched.sum())
+    power = np.abs(np.fft.rfft(counts, 4 * most)) ** 2  # four frequencies for each turn in the window
+    floor = np.repeat(median_filter(power[:, ::4], size=(1, 25), mode="reflect"), 4, axis=1)[:, : power.shape[1]]
+    floor = np.maximum(floor, 1e-9 * power.mean() + 1e-300)
+    usable = slice(4 * _FEWEST_TURNS, most + 1)
+    peak = usable.start + int((power / floor).sum(axis=0)[usable].argmax())
+
+    def weakness(turns: float) -> float:
+        waves: Floats = np.abs(counts @ np.exp(2j * np.pi * turns * middles / span)) ** 2
+        return -float((waves / floor[:, peak]).sum())
+
+    turns = minimize_scalar(weakness, bounds=((peak - 1) / 4, (peak + 1) / 4), options={"xatol": 1e-4}).x
+    return float(f"{span / turns:.8g}"), most // 4

@@ -1,0 +1,55 @@
+"""A baseline whose shape is known, so that only its level is fitted."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...events import Events
+from ...model import Baseline
+from ...values import expect, non_negative
+from .form import Basis, Form
+
+
+@dataclass(frozen=True, eq=False)
+class Known(Form):
+    """The factors of a `Baseline`, held."""
+
+    shape: Baseline
+
+    smooth = True
+
+    @property
+    def label(self) -> str:
+        return "given baseline"
+
+    def basis(self, events: Events) -> Basis:
+        if len(self.shape.factors) not in (1, len(events.names)):
+            raise InputError(
+                f"The baseline has factors for {len(self.shape.factors)} streams, but the events have "
+                f"{len(events.names)}."
+            )
+        return Basis(self.shape, self.shape.factors[:, None])
+
+
+def covariate(events: Events, times: Any, values: Any) -> Baseline:
+    """A series as the shape of a baseline, for `fit` to hold: each value lasts from its time or date up to the next.
+
+    `values` is (n,), or (n, M) with a column for each stream.
+    """
+    expect(events, Events, "events")
+    at, levels = np.atleast_1d(events.time_of(times, "times")), non_negative(values, "values")
+    if at.ndim != 1 or len(at) < 2 or levels.shape[:1] != at.shape or len(np.unique(at)) < len(at):
+        raise InputError("A covariate needs two or more distinct times, and a value for each.")
+    order = np.argsort(at)
+    edges = np.append(at[order], at.max() + np.median(np.diff(at[order])))
+    slack = np.diff(edges).max()
+    if edges[0] > events.start + slack or edges[-1] < events.end - slack:
+        raise InputError(
+            f"The covariate runs from {edges[0]:g} to {edges[-1]:g}, and the events from {events.start:g} to "
+            f"{events.end:g}. Give it for the whole window, in the same unit, or shorten the window."
+        )
+    if not np.ptp(levels, axis=0).any():
+        raise InputError("The covariate never changes, so it is a constant baseline.")
+    return Baseline(edges, levels[order].T)

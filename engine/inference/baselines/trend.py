@@ -1,0 +1,44 @@
+"""A smooth trend over the window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...events import Events
+from ...model import Baseline
+from ...values import whole
+from .form import Basis, Form
+
+_PIECES = 240
+
+
+@dataclass(frozen=True, eq=False)
+class Trend(Form):
+    """A baseline that drifts smoothly: a spline that is never negative, held on 240 steps. Past the window it is flat.
+
+    Args:
+        terms: its number of free values. 2 is a straight line, and more can bend more.
+    """
+
+    terms: int = 5
+
+    smooth = True
+
+    def __post_init__(self) -> None:
+        self.__dict__["terms"] = whole(self.terms, "terms", 2, 40)
+
+    @property
+    def label(self) -> str:
+        return "straight trend" if self.terms == 2 else f"trend of {self.terms} terms"
+
+    def basis(self, events: Events) -> Basis:
+        from scipy.interpolate import BSpline
+
+        degree = min(self.terms - 1, 3)
+        knots = np.pad(np.linspace(0, 1, self.terms - degree + 1), degree, mode="edge")
+        values = BSpline.design_matrix((np.arange(_PIECES) + 0.5) / _PIECES, knots, degree).toarray()
+        return Basis(Baseline(np.linspace(events.start, events.end, _PIECES + 1)), values.T[None])
+
+    def nearby(self) -> list[Form]:
+        ladder = np.array([2, 3, 5, 8, 13, 21, 34])
+        return [Trend(int(each)) for each in (*ladder[ladder < self.terms][-1:], *ladder[ladder > self.terms][:1])]

@@ -1,0 +1,81 @@
+"""Earthquake catalogues: ETAS in the seismologists' terms, and the magnitude from which a catalogue is complete."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import InputError
+from ..events import Events
+from ..values import Floats, expect
+from .optimiser.mark_fit import rounding_of
+
+if TYPE_CHECKING:
+    from .result import FitResult
+
+_FEWEST = 50  # events for one b-value
+_AHEAD = 5  # thresholds over which the b-value must be stable
+
+
+def etas_parameters(result: "FitResult") -> dict[str, float]:
+    """`reference` is the smallest magnitude."""
+    model, marks = result.model, result.events.marks
+    if not result.family.is_etas or model.size > 1 or model.marks is None or marks is None:
+        raise InputError('These are the parameters of ETAS on one stream. Fit one with kernel="etas".')
+    law, c, p = model.marks, 1 / model.beta.item(), model.shape.keywords()["power"]
+    reference, slope = float(marks.min()), law.slope.item()
+    k = model.alpha.item() * c**p * np.exp(slope * (reference - law.threshold)) / law.normaliser.item()
+    b = np.log10(np.e) / law.scale.item()
+    return {"mu": model.mu.item(), "K": float(k), "c": c, "alpha": slope, "p": p, "b": float(b), "reference": reference}
+
+
+def _b_value(marks: Floats, threshold: float, step: float) -> tuple[float, float]:
+    """Of the marks from a threshold on, with its standard error; exact for marks that are rounded to a step."""
+    excess = marks[marks >= threshold - 1e-9] - threshold
+    if len(excess) < 2 or excess.mean() <= 1e-9:
+        return np.nan, np.nan
+    b = np.log10(1 + step / excess.mean()) / step if step else np.log10(np.e) / excess.mean()
+    return float(b), float(b / np.sqrt(len(excess)))
+
+
+@dataclass(frozen=True)
+class Completeness:
+    """How the b-value changes. A catalogue that misses small events has too low a one.
+
+    Attributes:
+        by_threshold: rows of a threshold, the b-value of the events from there on, and its standard error.
+        over_time: the same for the middle times of runs of events, from the smallest mark on.
+        threshold: the lowest from which the b-value is stable, if there is one.
+        complete_from: the time before which it is far lower than later, as just after a main shock; or None.
+    """
+
+    by_threshold: Floats
+    over_time: Floats
+    threshold: float | None
+    complete_from: float | None
+
+
+def completeness(events: Events) -> Completeness:
+    """The b-value by threshold and over time, for events with one mark each."""
+    expect(events, Events, "events")
+    marks = events.marks
+    if marks is None or marks.ndim > 1 or len(marks) < _FEWEST or not np.ptp(marks):
+        raise InputError(f"The b-value needs at least {_FEWEST} events with one varying mark each.")
+    step, ordered = rounding_of(marks), np.sort(marks)
+    stride = max(float(f"{marks.std() / 5:.1g}"), step)
+    stride = round(stride / step) * step if step else stride
+    thresholds = np.arange(ordered[0], ordered[-_FEWEST] + stride / 2, stride)[:200].round(10)
+    curve = np.array([(each, *_b_value(marks, each, step)) for each in thresholds])
+    stable = (
+        low
+        for k, (low, b, error) in enumerate(curve[: 1 - _AHEAD])
+        if abs(curve[k : k + _AHEAD, 1].mean() - b) <= max(error, 0.02 * b)
+    )
+    threshold = next(stable, None)
+    runs = np.array_split(np.argsort(events.times, kind="stable"), int(np.clip(len(marks) // _FEWEST, 1, 30)))
+    drift = np.array([(np.median(events.times[run]), *_b_value(marks[run], ordered[0], step)) for run in runs])
+    later = np.nanmedian(drift[len(runs) // 2 :, 1])
+    short = drift[:, 1] < later * (1 - 1.5 * drift[:, 2] / drift[:, 1])
+    early = int(np.argmin(short)) if drift[0, 1] < 0.65 * later and events.trial_count == 1 else 0
+    start = float(events.times[runs[early - 1][-1]]) if 0 < early <= len(runs) // 2 else None
+    return Completeness(curve, drift, None if threshold is None else float(threshold), start)

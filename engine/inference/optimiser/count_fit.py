@@ -1,0 +1,102 @@
+"""A fit to counts in bins, by Fisher scoring from the fit to the same events scattered in their bins.
+
+It maximises the sum of the log chances that `recursion.counts` gives each stream's count and their total. That is a
+composite likelihood, so its errors are those of the sandwich.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model import Model
+from ...recursion.counts import Bins, Prediction, predict
+from ...values import Floats
+from .point import Solution
+from .problem import Problem
+from .search import limits
+
+_STEP = 1e-6
+_MAX_STEPS = 40
+_FLAT = 1e-4
+
+
+@dataclass(frozen=True)
+class CountFit:
+    """The estimate as a vector, and its covariance."""
+
+    vector: Floats
+    covariance: Floats
+    log_likelihood: float
+    converged: bool
+
+
+class CountProblem:
+    """The vector holds the free features, in shares of their target's events, and then the point's free entries."""
+
+    def __init__(self, problem: Problem, start: Solution) -> None:
+        self.problem, self.start, self.bins = problem, start, Bins.of(problem.observed)
+        low, high = limits(problem, start.point)
+        self.used = (start.area > 0) & (problem.events.scored[:, None] > 0)
+        self.moving = (low < high) & problem.free.any()
+        self.units = np.broadcast_to(problem.events.scored[:, None], self.used.shape)[self.used]
+        self.low = np.concatenate([np.zeros(len(self.units)), low[self.moving]])
+        self.high = np.concatenate([np.full(len(self.units), np.inf), high[self.moving]])
+        self.origin = np.concatenate([start.z[self.used] / self.units, start.point.vector[self.moving]])
+
+    def solution(self, vector: Floats) -> Solution:
+        """A share keeps its branching ratio when the decay moves."""
+        start, problem = self.start, self.problem
+        z, smooth = np.zeros(start.z.shape), start.point.vector
+        z[self.used], smooth[self.moving] = vector[: len(self.units)] * self.units, vector[len(self.units) :]
+        point, area = start.point.moved_to(smooth), start.area.copy()
+        longer = np.exp(start.point.log_beta - point.log_beta).transpose(1, 0, 2)
+        links = area[:, problem.pieces :].reshape(problem.size, len(point.log_beta), -1)
+        area[:, problem.pieces :] = (links * longer).reshape(problem.size, -1)
+        return replace(start, point=point, z=z, area=area)
+
+    def model(self, vector: Floats) -> Model:
+        """The vector as a Model."""
+        return self.problem.model(self.solution(vector))
+
+    def predict(self, vector: Floats) -> Prediction:
+        """Each bin's law."""
+        if self.problem.tick:
+            self.problem.tick()
+        return predict(self.model(vector), self.problem.observed, self.bins)
+
+    def scores(self, vector: Floats, now: Prediction) -> tuple[Floats, Floats]:
+        """(parameters, bins, columns), the derivatives of each log chance; and the expected information."""
+        (theta, kappa), n = now.law, now.counts
+        moved = np.array([self.predict(vector + step).law for step in _STEP * np.eye(len(vector))])
+        by_theta, by_kappa = (moved[:, 0] - theta) / _STEP, (moved[:, 1] - kappa) / _STEP
+        pull = np.where(n > 0, (n - 1) / (theta + kappa * n), 0.0)
+        scores = by_theta * (np.where(n > 0, 1 / theta, 0.0) + pull - 1) + by_kappa * n * (pull - 1)
+        mixed = theta / (theta + 2 * kappa)  # the law's information
+        left = by_theta * (1 / theta - kappa / (theta + 2 * kappa)) + by_kappa * mixed
+        right = by_theta * mixed + by_kappa * mixed * (theta + 2) / (1 - kappa)
+        information = np.tensordot(by_theta, left, ((1, 2), (1, 2))) + np.tensordot(by_kappa, right, ((1, 2), (1, 2)))
+        return scores, information
+
+    def maximise(self) -> CountFit:
+        """Climb from the start."""
+        from scipy.optimize import lsq_linear
+
+        vector = np.clip(self.origin, self.low, self.high)
+        now, damping = self.predict(vector), np.where(np.isinf(self.high), 1e-3, 0.25)
+        for _ in range(_MAX_STEPS):
+            scores, information = self.scores(vector, now)
+            slope = scores.sum(axis=(1, 2))
+            bend = information + np.diag(damping + 1e-10 * np.diag(information))
+            root = np.linalg.cholesky(bend)
+            step = lsq_linear(root.T, np.linalg.solve(root, slope), (self.low - vector, self.high - vector), "bvls").x
+            gain = step @ slope - step @ bend @ step / 2
+            trials = (
+                np.clip(vector + length * step, self.low, self.high) for length in 0.3 ** np.arange(6 * (gain > _FLAT))
+            )
+            tried = ((each, self.predict(each)) for each in trials)
+            better = next((each for each in tried if each[1].log_chances.sum() > now.log_chances.sum()), None)
+            if better is None:
+                break
+            vector, now = better
+        inverse, by_bin = np.linalg.inv(bend), scores.sum(axis=2)
+        return CountFit(vector, inverse @ by_bin @ by_bin.T @ inverse, now.log_likelihood, bool(gain < 0.05))

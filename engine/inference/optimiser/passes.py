@@ -1,0 +1,124 @@
+"""The two passes over the events that a fit repeats: forward for the design matrix, backward for the gradient."""
+
+from typing import Any
+
+import numpy as np
+
+from ...jit import helper, kernel
+from ...jit.decay import excite, fade, flushed
+from ...jit.layout import Record, Sample, Terms
+from ...jit.walk import FACTORS, tabulate, walk
+from ...values import Floats
+
+
+@kernel
+def forward(terms: Terms, sample: Sample, weights: Floats, design: Floats) -> Floats:
+    """Fill the events' columns of `design`, which has a row for each feature, with the excitation per unit of α.
+
+    The "targets" of `terms` are those features, either once for all streams or once for each. Returns what each cell
+    lost within the windows: its integral times its rate.
+    """
+    times, streams, firsts, scored, windows, column = sample
+    cells, factors = len(terms.rate_of), np.empty((2, max(FACTORS, len(terms.rates))))
+    state, spent, unused, no_jumps = np.zeros(cells * terms.stages), np.zeros(cells), np.empty(0), np.empty((0, 0))
+    for trial in range(len(scored)):
+        low, high, start = scored[trial], firsts[trial + 1], windows[trial, 0]
+        for n in range(firsts[trial], low):
+            excite(terms, state, streams[n], weights[n] if len(weights) else 1.0, no_jumps, 0)
+            gap = (times[n + 1] if n + 1 < low else start) - times[n]
+            if gap > 0:
+                fade(terms, state, gap, factors, unused)
+        record = Record(times[low:high], streams[low:high], weights[low:high], no_jumps, start)
+        walk(terms, record, windows[trial, 1], state, spent, factors, column[low:high], design)
+        for c in range(len(state)):
+            state[c] = 0.0
+    return spent
+
+
+@helper
+def _fade_back(terms: Terms, state: Floats, gap: float, factors: Floats, first: np.uintp) -> None:
+    """Go back by `gap`, whose factors begin at `first`. A cell's twin, if it has one, holds minus its slope in r."""
+    cells, rate_of = np.uintp(terms.jump.shape[1]), terms.rate_of
+    twins = len(state) > terms.jump.shape[1]
+    for c in range(cells):
+        kept = factors[0, first + rate_of[c]]
+        if twins:
+            state[cells + c] = flushed((state[cells + c] + gap * state[c]) * kept)
+        state[c] = flushed(state[c] * kept)
+
+
+@helper
+def _collect(terms: Terms, sample: Sample, inverse: Floats, state: Floats, low: int, high: int) -> None:
+    """Add 1/λ of the events from `low` up to `high` to the cells of their streams."""
+    for n in range(np.uintp(low), np.uintp(high)):
+        target, share = np.uintp(sample.streams[n]), inverse[sample.column[n]]
+        for c in range(terms.first_cell[target], terms.first_cell[target + np.uintp(1)]):
+            state[c] += share
+
+
+@helper
+def _credit(
+    terms: Terms,
+    sample: Sample,
+    weights: Floats,
+    n: Any,
+    worth: Floats,
+    offset: Floats,
+    sums: Floats,
+    by_weight: Floats,
+) -> None:
+    """Add what each cell is worth at event n to the sums of its source."""
+    source, weight = np.uintp(sample.streams[n]), weights[n] if len(weights) else 1.0
+    for c in range(len(worth)):
+        sums[source, c] += weight * (worth[c] - offset[c])
+    if len(by_weight):
+        total = 0.0
+        for c in range(terms.jump.shape[1]):
+            total += terms.jump[source, c] * (worth[c] - offset[c])
+        by_weight[n] = total
+
+
+@kernel
+def backward(terms: Terms, sample: Sample, weights: Floats, inverse: Floats, by_weight: Floats) -> Floats:
+    """The derivatives of the log-likelihood, given 1/λ at each scored event.
+
+    For an event at s, a cell of rate r is worth U(s) = Σ_{t > s} e^(−r(t − s)) / λ(t) − ∫ e^(−r(t − s)) dt over the
+    window. Returns (M, cells): Σ weight · U for each source, which is the derivative by `terms.jump`. If
+    `terms.rate_of` lists every cell twice, a second block follows with −∂U/∂r in place of U. Fills `by_weight` if it
+    has entries.
+    """
+    times, _, trials, given_up_to, windows, _ = sample
+    rates, width = terms.rates, len(terms.rate_of)
+    state, offset, sums = np.empty(width), np.empty(width), np.zeros((len(terms.jump), width))
+    factors = np.empty((2, max(FACTORS, len(rates))))
+    block, backwards = factors.shape[1] // len(rates), np.empty(FACTORS)
+    for trial in range(len(trials) - 1):
+        for c in range(width):  # starting from ∫ to infinity, and taking it off again, leaves the ∫ to the end
+            lifetime = 1 / rates[terms.rate_of[c]]
+            state[c] = offset[c] = lifetime if c < terms.jump.shape[1] else lifetime * lifetime
+        now, added, scored = windows[trial, 1], trials[trial + 1] - 1, given_up_to[trial]
+        for top in range(trials[trial + 1] - 1, scored - 1, -block):
+            count = min(block, top + 1 - scored)
+            for k in range(count):
+                backwards[k] = times[np.uintp(top - k)]
+            tabulate(rates, backwards[:count], now, factors)
+            for k in range(count):
+                if backwards[k] < now:
+                    _collect(terms, sample, inverse, state, top - k + 1, added + 1)
+                    _fade_back(terms, state, now - backwards[k], factors, np.uintp(k * len(rates)))
+                    now, added = backwards[k], top - k
+                _credit(terms, sample, weights, np.uintp(top - k), state, offset, sums, by_weight)
+        _collect(terms, sample, inverse, state, scored, added + 1)
+        # First to the window's start, and then through the given events, whose integral begins there.
+        for n in range(scored if scored > trials[trial] else -1, trials[trial] - 1, -1):
+            backwards[0] = windows[trial, 0] if n == scored else times[n]
+            if backwards[0] < now:
+                tabulate(rates, backwards[:1], now, factors)
+                _fade_back(terms, state, now - backwards[0], factors, np.uintp(0))
+                now = backwards[0]
+            if n < scored:
+                _credit(terms, sample, weights, np.uintp(n), state, offset, sums, by_weight)
+            else:
+                for c in range(width):
+                    state[c], offset[c] = state[c] - offset[c], 0.0
+    return sums

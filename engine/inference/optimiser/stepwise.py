@@ -1,0 +1,179 @@
+"""Choose each target's links one at a time, for exponential kernels with one decay.
+
+The absent links are ranked by their score. The best two are each tried by a refit, and the better joins if twice its
+gain passes log nᵢ + log M. At the end, links that no longer pass are dropped.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from ...jit import kernel, summing_helper
+from ...jit.layout import Sample
+from ...jit.newton import Optimum, Regression, maximise
+from ...simulation.ensemble import cores
+from ...values import Flags, Floats, Ints
+from .problem import Problem
+
+_MOST_SOURCES = 60
+_BATCH_ENTRIES = 5e7  # of the design that is held at once, for each thread
+_TRIED = 2
+_ROUGH = 0.01
+
+
+@kernel
+def _gather(sample: Sample, beta: float, low: int, met: Any) -> None:
+    """Fill met[column − low, j] with what each event in so many columns meets from source j.
+
+    All sources fade at one rate, so their levels are kept as of an earlier moment, and an event updates only its own.
+    """
+    times, streams, firsts, scored, _, column = sample
+    levels = np.zeros(met.shape[1])
+    for trial in range(len(scored)):
+        levels[:] = 0.0
+        added, since, grown = firsts[trial], -math.inf, 1.0
+        for n in range(firsts[trial], firsts[trial + 1]):
+            if n == firsts[trial] or times[n] > times[added] or n == scored[trial]:
+                for k in range(added, n):
+                    levels[streams[k]] += grown
+                added, lag = n, beta * (times[n] - since)
+                if lag > 200:
+                    levels *= math.exp(-lag) if lag < 400 else 0.0
+                    for j in range(len(levels)):
+                        levels[j] = levels[j] if levels[j] > 1e-30 else 0.0
+                    since, lag = times[n], 0.0
+                grown = math.exp(lag)
+            row = np.intp(column[n]) - low
+            if n >= scored[trial] and 0 <= row < len(met):
+                out, faded = met[row], 1 / grown
+                for j in range(len(levels)):
+                    level = levels[j] * faded
+                    out[j] = level if level > 1e-18 else 0.0
+
+
+@summing_helper
+def _moments(met: Any, inverse: Floats, sums: Floats) -> None:
+    """For each source: Σ x/λ, Σ x/λ² and Σ x²/λ²."""
+    first, mixed, second = sums[0], sums[1], sums[2]
+    for j in range(met.shape[1]):
+        first[j] = mixed[j] = second[j] = 0.0
+    for n in range(len(met)):
+        row, weight = met[n], inverse[n]
+        for j in range(len(row)):
+            share = row[j] * weight
+            first[j] += share
+            mixed[j] += share * weight
+            second[j] += share * share
+
+
+@kernel
+def _choose(met: Any, base: Floats, base_area: Floats, area: Floats, bar: float, signed: bool, chosen: Flags) -> float:
+    """Mark one target's sources in `chosen`, and return what they gain beyond the bar.
+
+    Sources of no area are barred.
+    """
+    count, size = met.shape
+    pieces, room = len(base), len(base) + min(size, _MOST_SOURCES) + 1
+    design, areas, z = np.empty((room, count)), np.zeros(room), np.zeros(room)
+    sources, sums, inverse = np.zeros(room, np.int64), np.empty((3, size)), np.empty(count)
+    bounds, only = np.array([0, count]), np.zeros(1, np.int64)
+    for p in range(pieces):
+        areas[p], z[p] = base_area[p], count / pieces
+        for n in range(count):
+            design[p, n] = base[p, n]
+
+    def refit(width: int, start: Floats, dropped: int) -> tuple[float, Floats]:
+        own = areas[:width].copy().reshape(1, width)
+        own[0, dropped] *= dropped < 0
+        out = Optimum(
+            start[:width].copy().reshape(1, width),
+            np.zeros(1),
+            np.zeros((1, width, width)),
+            np.ones(1, np.bool_),
+            inverse,
+        )
+        maximise(Regression(design[:width], bounds, own, pieces, 0), out, only, _ROUGH)
+        return out.values[0], out.z[0]
+
+    def place(row: int, source: int) -> None:
+        sources[row], areas[row] = source, area[source]
+        for n in range(count):
+            design[row, n] = met[n, source]
+
+    width, score = pieces, np.zeros(size)
+    flat, fitted = refit(width, z, -1)
+    value = flat
+    while width < room:
+        for p in range(width):
+            z[p] = fitted[p]
+        _moments(met, inverse, sums)
+        spread = 0.0
+        for n in range(count):
+            spread += inverse[n] * inverse[n]
+        for j in range(size):
+            variance = max(sums[2, j] - sums[1, j] ** 2 / spread, 1e-3 * sums[2, j], 1e-300)
+            score[j] = 0.0 if chosen[j] or area[j] <= 0 else (sums[0, j] - area[j]) / math.sqrt(variance)
+        best, reached, z[width] = -1, value + bar / 2, 1.0
+        for _ in range(_TRIED if width + 1 < room else 0):
+            j = int(np.argmax(score))
+            if score[j] > 1:
+                score[j] = 0.0
+                place(width, j)
+                tried, found = refit(width + 1, z, -1)
+                if tried > reached:
+                    best, reached, fitted = j, tried, found
+        if best < 0:
+            break
+        place(width, best)
+        chosen[best], width = True, width + 1
+        value, fitted = refit(width, fitted, -1)
+    kept = width - pieces
+    for row in range(pieces, width - 1):
+        without, found = refit(width, z, row)
+        if 2 * (value - without) < bar:
+            value, areas[row], chosen[sources[row]], kept = without, 0.0, False, kept - 1
+            for p in range(width):
+                z[p] = found[p]
+    gain = value - flat - kept * bar / 2
+    for j in range(size if signed else 0):
+        if score[j] < -math.sqrt(bar):
+            chosen[j], gain = True, gain + (min(score[j] ** 2, 4 * bar) - bar) / 2
+    return gain
+
+
+def _source_areas(sample: Sample, beta: float, size: int) -> Floats:
+    start, end = np.repeat(sample.windows, np.diff(sample.firsts), axis=0).T
+    first = np.maximum(start, sample.times)
+    return (
+        np.bincount(sample.streams, np.exp(beta * (sample.times - first)) * -np.expm1(beta * (first - end)), size)
+        / beta
+    )
+
+
+def choose_links(problem: Problem, beta: float, targets: Ints, base: Floats) -> tuple[Flags, float]:
+    """(M, M), the links chosen into some rising targets, and their gain. `base` holds the baseline's rows."""
+    size, bounds = problem.size, problem.bounds
+    area, chosen = _source_areas(problem.sample, beta, size), np.zeros((size, size), bool)
+    targets = targets[bounds[targets + 1] > bounds[targets]]
+    entries = np.cumsum(np.diff(bounds)[targets]) * size
+    batch_of = (entries - 1) // min(_BATCH_ENTRIES, max(entries[-1] / cores(), 2e5) + 1)
+    cuts = np.flatnonzero((np.diff(batch_of) > 0) | (np.diff(bounds[targets]) > np.diff(bounds)[targets[:-1]])) + 1
+
+    def work(batch: Ints) -> float:
+        low, gain = bounds[batch[0]], 0.0
+        met = np.empty((bounds[batch[-1] + 1] - low, size), np.float32)
+        _gather(problem.sample, beta, low, met)
+        for i in batch:
+            if problem.tick:
+                problem.tick()
+            own, bar = slice(bounds[i], bounds[i + 1]), math.log(bounds[i + 1] - bounds[i]) + math.log(size)
+            rows, areas = met[own.start - low : own.stop - low], problem.background.areas[i].copy()
+            gain += _choose(
+                rows, base[:, own].copy(), areas, area * problem.free[i], bar, problem.family.inhibition, chosen[i]
+            )
+        return gain
+
+    with ThreadPoolExecutor(cores()) as pool:
+        return chosen, sum(pool.map(work, np.split(targets, cuts)))

@@ -1,0 +1,29 @@
+"""The exponential kernel, α e^(−βt)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...values import Floats
+from .shape import Expansion, Shape
+
+
+@dataclass(frozen=True)
+class Exponential(Shape):
+    """The effect is largest at once, and then fades at one rate."""
+
+    name, title, memoryless = "exponential", "Exponential", True
+    meaning = "the effect fades at one rate"
+
+    def height(self, beta: Any, lags: Any) -> Floats:
+        return np.exp(-beta * lags)
+
+    def mass(self, beta: Any, within: float = np.inf) -> Floats:
+        return -np.expm1(-beta * within) / beta
+
+    def expansion(self, beta: Floats, span: float) -> Expansion:
+        return Expansion(beta[None], np.ones((1, *beta.shape)))
+
+    def latex(self, scaled_lag: str) -> str:
+        return f"e^{{-{scaled_lag}}}"

@@ -1,0 +1,108 @@
+"""The power law, α (1 + βt)^−p e^(−t/τ), as a mixture of exponentials, so that the recursion serves it in linear time.
+
+(1 + βt)^−p = ∫ u^p e^−u e^(−uβt) d(ln u) / Γ(p). The trapezoid rule in ln u, with step h, has a relative error of at
+most 2 Σₖ |Γ(p + 2πik/h)| / Γ(p) at every t. The grid stops where the gamma tail is negligible, and all rates too slow
+to matter within the span are folded into the slowest one kept. A taper adds 1/τ to every rate.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import exp, floor, lgamma, log
+from typing import Any, Self
+
+import numpy as np
+
+from ...errors import InputError
+from ...values import Floats, number, positive
+from .shape import Dial, Expansion, Shape
+
+TOLERANCE = 1e-6  # the relative error, at every lag from 0 to the span
+_POWERS = (0.1, 20.0)
+_FITTED = (0.2, 10.0)
+
+
+def _step(power: float) -> float:
+    from scipy.special import loggamma
+
+    steps = np.array([0.55, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.2])
+    error = 2 * np.exp(loggamma(power + 2j * np.pi / steps).real - lgamma(power))
+    return float(steps[np.argmax(error < TOLERANCE / 2)])
+
+
+def mixture(beta: Floats, power: float, span: float) -> tuple[Floats, Floats]:
+    """One grid of Q rates for all entries of beta, which does not move with β or p; and weights, (Q, *beta.shape)."""
+    step = _step(power)
+    slowest = (TOLERANCE / 4) ** (1 / (power + 1)) / (span + 1 / beta.min())
+    fastest = (20 + 3 * power) * beta.max()
+    rates = np.exp(step * np.arange(floor(log(slowest) / step), floor(log(fastest) / step) + 2))
+    u = np.multiply.outer(rates, 1 / beta)
+    weights = step * np.exp(power * np.log(u) - u - lgamma(power))
+    weights[0] /= 1 - exp(-power * step)
+    return rates, weights
+
+
+@dataclass(frozen=True)
+class PowerLaw(Shape):
+    """β is 1/c. With p ≤ 1 and no taper, an event has infinitely many children in the end."""
+
+    power: float = 1.5
+    taper: float | None = None
+
+    name, title, decay_label, long_tailed = "power-law", "Power law", "decay, 1/c", True
+    meaning = "the effect has a long tail"
+    dials = (
+        Dial("power", "Power p", "The kernel falls as this power of the lag. Aftershocks have about 1.", 0.5, 4),
+        Dial("taper", "Taper τ", "The lag past which the tail is cut off, by the factor exp(−t/τ).", 1e-9, 1e15),
+    )
+
+    def __post_init__(self) -> None:
+        self.__dict__["power"] = number(self.power, "power")
+        self.__dict__["taper"] = None if self.taper is None else positive(self.taper, "taper")
+        if not _POWERS[0] <= self.power <= _POWERS[1]:
+            raise InputError(
+                f"power is {self.power:g}, but it must be at least {_POWERS[0]:g}, and at most {_POWERS[1]:g}, past "
+                "which an exponential kernel is as good."
+            )
+
+    def height(self, beta: Any, lags: Any) -> Floats:
+        return (1 + beta * lags) ** -self.power * np.exp(-lags / (self.taper or np.inf))
+
+    def mass(self, beta: Any, within: float = np.inf) -> Floats:
+        from scipy.special import exprel
+
+        beta = np.asarray(beta, dtype=float)
+        if self.taper is not None:
+            rates, weights, _ = self.expansion(beta, min(within, 40 * self.taper))
+            return (weights * -np.expm1(-rates * within) / rates).sum(axis=0)
+        if within == np.inf:
+            return 1 / beta / (self.power - 1) if self.power > 1 else np.full(beta.shape, np.inf)
+        reach = np.log1p(beta * within)
+        return reach * exprel((1 - self.power) * reach) / beta
+
+    def expansion(self, beta: Floats, span: float) -> Expansion:
+        rates, weights = mixture(beta, self.power, span)
+        return Expansion((rates + 1 / (self.taper or np.inf)).reshape(-1, *[1] * beta.ndim), weights)
+
+    def latex(self, scaled_lag: str) -> str:
+        taper = "" if self.taper is None else rf"\,e^{{-(t-s)/{self.taper:.3g}}}"
+        return rf"\bigl(1+{scaled_lag}\bigr)^{{-{self.power:.4g}}}{taper}"
+
+    def landmark(self, beta: float) -> tuple[str, float]:
+        return "Half-life", (2 ** (1 / self.power) - 1) / beta
+
+    @classmethod
+    def starts(cls, given: Mapping[str, Any], span: float) -> list[Self]:
+        taper = given.get("taper")
+        return [cls(given.get("power", 1.3), span / 10 if taper is True else taper)]
+
+    def ranges(self, given: Mapping[str, Any], span: float) -> dict[str, tuple[float, float]]:
+        free = {} if "power" in given else {"power": _FITTED}
+        return free | ({"taper": (1e-6 * span, 100 * span)} if given.get("taper") is True else {})
+
+    def cautions(self, given: Mapping[str, Any]) -> Iterable[str]:
+        if "power" in given:
+            return
+        if self.power < 1.001 * _FITTED[0]:
+            yield "The power p is at its lower limit, where the kernel hardly fades. A trend says that more plainly."
+        if self.power > 0.999 * _FITTED[1]:
+            yield "The power p is at its upper limit, where the kernel is all but an exponential. Fit that instead."

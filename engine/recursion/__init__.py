@@ -1,0 +1,1 @@
+"""A model on events, in one sweep: its terms, intensity, compensator, likelihood and residuals."""

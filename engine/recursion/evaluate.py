@@ -1,0 +1,144 @@
+"""Intensity, compensator, likelihood and residuals, however the events were observed."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..events import Events
+from ..model import Model
+from ..values import Floats, Ints, require, seal
+from . import counts
+from .clipping import added_at_events, added_up_to
+from .open_time import exact_pair
+from .sweep import Sweep, at_own_events, base_area, base_rate, check_pair
+from .terms import terms_of
+
+
+def _sorted_queries(model: Model, events: Events, at: ArrayLike) -> tuple[Floats, Ints]:
+    """The times in rising order, and the index that restores theirs."""
+    check_pair(model, events)
+    times = np.atleast_1d(events.time_of(at, "at"))
+    if times.ndim != 1:
+        raise InputError(f"at has shape {times.shape}, but it must be a flat list of times.")
+    require(np.isfinite(times), times, "at", "a finite time")
+    order = np.argsort(times, kind="stable")
+    back = np.empty_like(order)
+    back[order] = np.arange(len(order))
+    return seal(times[order]), back
+
+
+def _reaching(model: Model, events: Events, times: Floats) -> Sweep:
+    return Sweep(model, events, terms_of(model, times.max(initial=events.end) - events.beginning))
+
+
+def intensity(model: Model, events: Events, at: ArrayLike) -> Floats:
+    """(len(at), M), λ at the given times. It is left-continuous: at an event's time, its jump has not happened yet.
+
+    Past the window's end it is the intensity if no further event comes; before the record begins, its first value.
+    In closed time it is zero. Times may be dates, if the events have an origin.
+    """
+    asked, back = _sorted_queries(model, events, at)
+    last = asked.max(initial=events.end)
+    clock = events.clock(last)
+    (model, events), times = exact_pair(model, events, last), clock.to_open(asked)
+    if events.history is not None and times.min(initial=events.start) <= events.start:
+        events = events.with_history_inside()
+    level, _ = _reaching(model, events, times).advance(times, levels=True)
+    level = np.maximum(level + base_rate(model, times[:, None], np.arange(model.size)), 0.0)
+    level[clock.is_closed(asked)] = 0.0
+    return level[back]
+
+
+def compensator(model: Model, events: Events, at: ArrayLike) -> Floats:
+    """(len(at), M), Λ(t): the integral of λ from the window's start to each time."""
+    times, back = _sorted_queries(model, events, at)
+    require(times[back] >= events.start, times[back], "at", f"at or after the window's start, {events.start:g}")
+    last = times.max(initial=events.end)
+    (model, exact), times = exact_pair(model, events, last), events.clock(last).to_open(times)
+    times = np.maximum(times, exact.start)
+    _, area = _reaching(model, exact, times).advance(times, areas=True)
+    area += base_area(model, exact.start, times[:, None], np.arange(model.size)) + added_up_to(model, exact, times)
+    return area[back]
+
+
+def _base_totals(model: Model, events: Events) -> Floats:
+    return base_area(model, events.windows[:, :1], events.windows[:, 1:], np.arange(model.size))
+
+
+def _time_log_likelihood(model: Model, events: Events) -> float:
+    if events.trial_count == 1:
+        sweep = Sweep(model, events)
+        rates, total = sweep.finish(), sweep.total().sum()
+    else:
+        rates, _, totals = at_own_events(model, events)
+        total = totals.sum() + _base_totals(model, events).sum()
+    rates += base_rate(model, events.times, events.streams)
+    if events.seeds:
+        rates = rates[~events.given]
+    if model.inhibits:
+        total += added_at_events(model, events, events.streams)[1].sum()
+    with np.errstate(divide="ignore"):
+        return float(np.log(np.maximum(rates, 0.0, out=rates), out=rates).sum() - total)
+
+
+def mark_log_likelihood(model: Model, events: Events) -> float:
+    """The marks' log density, or 0 if the model has no marks. A seed's mark is given along with it."""
+    if model.marks is None:
+        return 0.0
+    scored = ~events.given if events.seeds else slice(None)
+    return model.marks.log_density(model.marks.excess(events.marks)[scored], events.streams[scored])
+
+
+def log_likelihood(model: Model, events: Events) -> float:
+    """The full log-likelihood, with no constant dropped, and with the marks' density if the model has marks.
+
+    For binned events it approximates the log of the chance of the counts.
+    """
+    check_pair(model, events)
+    if counts.is_followed(model, events):
+        times = counts.predict(model, events).log_likelihood
+    else:
+        times = _time_log_likelihood(*exact_pair(model, events)) + counts.placing(events)
+    return times + mark_log_likelihood(model, events)
+
+
+def rescaled(model: Model, events: Events, stream: int | None = None) -> tuple[Floats, Floats]:
+    """For exact times: each event on the clock Λ of its own stream or of one given, and (M,) those clocks' totals.
+
+    Trials follow one another on each clock.
+    """
+    which = events.streams if stream is None else seal(np.full(len(events), stream))
+    _, area, totals = at_own_events(model, events, which=which)
+    clipped, clipped_totals = added_at_events(model, events, which)
+    area += base_area(model, events.windows[events.trial_of, 0], events.times, which) + clipped
+    totals += _base_totals(model, events) + clipped_totals
+    return area + (np.cumsum(totals, axis=0) - totals)[events.trial_of, which], totals.sum(axis=0)
+
+
+def rescaled_times(model: Model, events: Events) -> tuple[list[Floats], Floats]:
+    """Each stream's events on its own clock Λ, and (M,) that clock's total. Trials follow one another on the clock."""
+    check_pair(model, events)
+    model, events = exact_pair(model, events)
+    clock, totals = rescaled(model, events)
+    scored = ~events.given
+    order = np.argsort(events.streams[scored], kind="stable")
+    return np.split(clock[scored][order], np.cumsum(events.scored)[:-1]), totals
+
+
+def residuals(model: Model, events: Events) -> list[Floats]:
+    """Each stream's gaps between rescaled times, the first from the window's start: Exp(1) under the model.
+
+    For binned events there is one for each bin: where its count lies in its predicted law, on the same scale.
+    """
+    check_pair(model, events)
+    if counts.is_followed(model, events):
+        return list(-np.log(counts.predict(model, events).upper_tails.T))
+    return [np.maximum(np.diff(times, prepend=0.0), 0.0) for times in rescaled_times(model, events)[0]]
+
+
+def ks_distance(gaps: Floats) -> float:
+    """The Kolmogorov–Smirnov distance of residuals to Exp(1); NaN if there are none."""
+    if not len(gaps):
+        return float("nan")
+    below = np.arange(1, len(gaps) + 1) / len(gaps) + np.expm1(-np.sort(gaps))
+    return float(max(below.max(), 1 / len(gaps) - below.min()))

@@ -1,0 +1,56 @@
+"""Where the streams of a network go: an order in which groups show, and places at which linked streams are close."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from engine.values import Flags, Floats, Ints
+
+RING = 6  # up to so many streams stand on a circle, in their own order
+WIDE = 1.25  # half the width of a larger network, whose half height is 1
+
+
+def _hops(linked: Flags) -> Floats:
+    """The links between each pair, either way. Streams with no path between them are a little further than any."""
+    from scipy.sparse.csgraph import shortest_path
+
+    hops = shortest_path(linked, directed=False, unweighted=True)
+    return np.where(np.isfinite(hops), hops, max(hops[np.isfinite(hops)].max(), 1) + 0.7)
+
+
+def _least_stress(hops: Floats) -> Any:
+    """Stress majorisation from classical scaling: places whose distances match the hops, the short ones most."""
+    squares = hops**2 - (hops**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(squares.mean(axis=1, keepdims=True) - squares)
+    across, up = (vectors[:, -k] * np.sqrt(max(values[-k], 0) / 2) for k in (1, 2))
+    places = (
+        across + 1j * up + 0.1 * np.exp(2.4j * np.arange(len(hops)))
+    )  # streams with the same links must not coincide
+    weights = np.divide(1, hops**2, where=hops > 0, out=np.zeros(hops.shape))
+    for _ in range(120 if len(hops) < 300 else 25):
+        apart = places[:, None] - places
+        wanted = places + hops * apart / np.maximum(np.abs(apart), 1e-9)
+        places = (places + (weights * wanted).sum(axis=1) / weights.sum(axis=1)) / 2
+    return places
+
+
+@lru_cache(maxsize=8)
+def _arranged(packed: bytes, size: int) -> tuple[Ints, Any]:
+    from scipy.cluster.hierarchy import leaves_list, linkage
+
+    linked = np.unpackbits(np.frombuffer(packed, np.uint8), count=size**2).reshape(size, size) > 0
+    hops = _hops(linked)
+    places = _least_stress(hops)
+    tree = linkage(hops[np.triu_indices(size, 1)], "average", optimal_ordering=size <= 150)
+    across, up = (2 * (each - each.min()) / (np.ptp(each) or 1) - 1 for each in (places.real, places.imag))
+    return leaves_list(tree), WIDE * across + 1j * up
+
+
+def arranged(linked: Flags) -> tuple[Ints, Any]:
+    """The order, and a complex place for each stream. Strengths play no part, so a drag does not move the streams."""
+    size = len(linked)
+    if size > RING:
+        return _arranged(np.packbits(linked).tobytes(), size)
+    first = {1: 0.0, 2: np.pi, 3: 7 * np.pi / 6, 4: 3 * np.pi / 4}.get(size, np.pi / 2)
+    return np.arange(size), np.exp(1j * (first - 2 * np.pi * np.arange(size) / size)) * min(size - 1, 1)

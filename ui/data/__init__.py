@@ -1,1 +1,0 @@
-"""The current data set: where it comes from, and the controls that read a file."""

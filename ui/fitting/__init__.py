@@ -1,1 +1,0 @@
-"""Fitting in the app: the options, the current fit, and the views of it."""

@@ -1,0 +1,183 @@
+"""`hawkes-explorer report`: the whole analysis of a file, without a browser."""
+
+import argparse
+import re
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from inspect import signature
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from engine import InputError
+from engine.analysis import saving
+from engine.analysis.analysis import Analysis
+from engine.analysis.source import Source
+from engine.analysis.study import Study
+from engine.diagnostics.observation import EVERY_TREATMENT
+from engine.io.prices import PriceRecipe
+from engine.io.reading import LOAD_OPTIONS, Filter, Recipe
+
+from ..text import fits
+from .page import doubts, report
+
+WRITTEN, REFUSED, FAILED_CHECK, INTERRUPTED = 0, 1, 3, 130  # argparse has 2, for flags that it does not know
+_OPTIONS = dict.fromkeys([*(each.name for kind in (Recipe, PriceRecipe) for each in fields(kind)), *LOAD_OPTIONS])
+_LISTS = ("time", "mark", "count", "columns", "bins")
+_TEXT = ("delimiter", "decimal", "encoding", "time_format", "member")
+_ABOUT = """Reads FILE, settles how its events were observed, finds a model, checks it and forecasts from it. A saved \
+analysis is reported as it stands."""
+_STATUS = """Exit status: 0 if the report was written; 1 if not, with the reason; 2 for a wrong flag; and with \
+--strict, 3 if it was written but the model does not pass its check."""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("hawkes-explorer report", description=_ABOUT, epilog=_STATUS, allow_abbrev=False)
+    parser.add_argument("file", metavar="FILE", type=Path)
+    parser.add_argument("-o", "--output", type=Path, default=Path("report.html"), help="default: report.html")
+    parser.add_argument("--save", type=Path, metavar="FILE.hawkes", help="also save the analysis, to open in the app")
+    parser.add_argument("--horizon", type=float, help="of the forecast, in the events' unit of time")
+    parser.add_argument("--size", type=float, help="to give the chance of: a magnitude, a loss in per cent, or a mark")
+    parser.add_argument(
+        "--as-observed", action="store_true", help="take the times as exact, with no bins or closed time"
+    )
+    parser.add_argument("--strict", action="store_true", help="exit with 3 if the model does not pass")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    reading = parser.add_argument_group(
+        "reading the file",
+        "The options of read_events and of a price series. A column goes by its header, or its position from "
+        "0; 'false' says that there is none.",
+    )
+    reading.add_argument("--rows", choices=("events", "prices"), help="what the rows are, if the guess is wrong")
+    reading.add_argument(
+        "--where", action="append", metavar="TEST", help="such as type=4,5 or 'mag>=5'; may be repeated"
+    )
+    for name in (name for name in _OPTIONS if name != "where"):
+        reading.add_argument(f"--{name.replace('_', '-')}", metavar="A,B" if name in _LISTS else "X")
+    return parser
+
+
+def _value(text: str) -> Any:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def _filter(text: str) -> Filter:
+    if not (parts := re.fullmatch(r"(.+?)\s*(<=|>=|!=|=|<|>)\s*(.+)", text)):
+        raise InputError(f"--where {text} was not understood. Write it like type=4,5 or 'mag>=5'.")
+    column, sign, value = parts.groups()
+    if sign in ("=", "!="):
+        return Filter(_value(column), "in" if sign == "=" else "not in", value.split(","))
+    return Filter(_value(column), sign, _value(value))
+
+
+def _reading(flags: argparse.Namespace) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for name in (name for name in _OPTIONS if getattr(flags, name) is not None):
+        text = getattr(flags, name)
+        if name == "where":
+            options[name] = tuple(map(_filter, text))
+        elif name in _LISTS and text.lower() != "false":
+            options[name] = tuple(map(_value, text.split(",")))
+        else:
+            options[name] = text.replace("\\t", "\t") if name in _TEXT else _value(text)
+    return options
+
+
+def _as_flags(message: str) -> str:
+    """The reader names its options as Python does."""
+
+    def flag(found: re.Match[str]) -> str:
+        return f"--{found[1].replace('_', '-')} {found[2].strip('()').rstrip(',').replace(', ', ',')}"
+
+    return re.sub(rf"\b({'|'.join(_OPTIONS)})=(\([^()]*\)|'[^']*'|[\w.]*\w)", flag, message)
+
+
+class _Progress:
+    """A `Run` that remembers each result, and names each stage on the standard error."""
+
+    def __init__(self, quiet: bool) -> None:
+        self.quiet, self.results, self.last = quiet, dict[Any, Any](), ""
+
+    def say(self, line: str) -> None:
+        if not self.quiet and line != self.last:
+            print(line, file=sys.stderr, flush=True)
+        self.last = line
+
+    def __call__(self, label: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        key, shown = (function, arguments, tuple(options.items())), 0
+
+        def progress(share: float) -> None:
+            nonlocal shown
+            if shown < int(4 * share) < 4 and monotonic() > began + 1:
+                shown = int(4 * share)
+                self.say(f"  {share:.0%}")
+
+        if key not in self.results:
+            began = monotonic()
+            self.say(f"{label}…")
+            more = {"progress": progress} if "progress" in signature(function).parameters else {}
+            self.results[key] = function(*arguments, **options, **more)
+        return self.results[key]
+
+
+def _analysis(flags: argparse.Namespace) -> Analysis:
+    analysis, options = saving.opened_file(flags.file.name, flags.file.read_bytes()), _reading(flags)
+    if isinstance(analysis.origin, Source) and (options or flags.rows):
+        source = analysis.origin.corrected(**options)
+        analysis = analysis.reread(replace(source, prices=flags.rows == "prices") if flags.rows else source)
+    if flags.as_observed:
+        analysis = replace(analysis, declined=tuple(sorted(EVERY_TREATMENT)))
+    return analysis.asking(
+        **{name: getattr(flags, name) for name in ("horizon", "size") if getattr(flags, name) is not None}
+    )
+
+
+def _work(flags: argparse.Namespace) -> int:
+    for path in filter(None, (flags.output, flags.save)):
+        if path.resolve() == flags.file.resolve() or not path.parent.is_dir() or path.is_dir():
+            raise InputError(
+                f"{path} cannot be written: it is the input, a folder, or in no folder. Name another file."
+            )
+    study = Study(_analysis(flags), run=_Progress(flags.quiet))
+    if study.analysis.origin is None:
+        raise InputError("This analysis holds no data.")
+    if study.analysis.searching or not (study.analysis.chosen or study.analysis.tried or study.analysis.by_hand):
+        study = study.searched()
+    flags.output.write_text(report(study), encoding="utf-8")
+    if flags.save:
+        flags.save.write_bytes(saving.to_file(study.analysis))
+    for doubt in doubts(study):
+        print(f"Warning: {doubt}", file=sys.stderr)
+    said = [] if study.by_hand else fits.sentences(study.result, study.search)
+    print(*said, study.verdict.headline, f"The report is in {flags.output}.", sep="\n")
+    return FAILED_CHECK if flags.strict and not study.verdict.passed else WRITTEN
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Returns the exit status."""
+    flags = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a terminal may have no ρ
+    try:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # the report has them all
+            return _work(flags)
+    except InputError as refusal:
+        print(f"No report: {_as_flags(str(refusal))}", file=sys.stderr)
+    except OSError as error:
+        print(f"No report: {error.filename}: {error.strerror}.", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return INTERRUPTED
+    return REFUSED

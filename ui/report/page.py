@@ -1,0 +1,162 @@
+"""The report: findings first, then links, forecast and checks, and the method last."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from html import escape
+
+import numpy as np
+
+from engine import InputError, model_to_json
+from engine.analysis.outlook import Outlook
+from engine.analysis.study import Study
+from engine.inference.tables import estimates_table
+
+from ..assets import PLOTLY, static
+from ..charts.checks import PLOTS, remedy_figure, residual_figure
+from ..charts.forecasts import backtest_figure, cascade_figure, outlook_figure
+from ..charts.paths import path_figure, trace
+from ..charts.structure import links_figure, structure_figure, usual_threshold
+from ..charts.wire import Figure, to_json
+from ..text import fits, forecasts, markup, verdicts
+from ..text.data import data_in_words
+from ..text.frames import frame_html
+from ..text.models import rho_fact
+
+REPORT_VERSION = 2
+_ROWS = 15
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="hawkes-explorer-report" content="{version}">
+<title>{title}</title>
+<style>{styles}</style></head>
+<body><main><h1>{title}</h1>{body}</main>
+<script>{plotly}</script>
+<script type="module">{drawing}
+for (const place of document.querySelectorAll(".hx-figure")) {{
+  const figure = themed(JSON.parse(place.firstChild.textContent).figure, {{}})
+  const layout = fitted(figure, Math.min(place.clientWidth, 700), 0.9, "system-ui")
+  Plotly.newPlot(place, figure.data, layout, {{ ...CONFIG, doubleClick: "reset" }})
+  place.nextSibling.textContent = layout.meta.remarks.join(". ")
+}}
+</script></body></html>
+"""
+
+
+def _figure(figure: Figure) -> str:
+    place = f'<div class="hx-figure" role="img" aria-label="{escape(figure.layout["meta"]["about"])}">'
+    data = f'<script type="application/json">{to_json(figure)}</script>'
+    return f"<figure>{place}{data}</div><figcaption></figcaption></figure>"
+
+
+def doubts(study: Study) -> Iterator[str]:
+    """What was left unanswered about the data."""
+    if (opened := study.opened) and opened.result:
+        yield from (f"{each.cause} It was read as: {next(iter(each.choices), 'it stands')}." for each in opened.doubts)
+        yield from getattr(opened.result, "cautions", ())
+        yield from (str(each) for each in opened.result.dropped if each.unreadable)
+    yield from (f"{each.reason} That was not allowed for." for each in study.proposals[:1])
+
+
+def _findings(study: Study) -> Iterator[str]:
+    if study.by_hand:
+        yield markup.paragraph("This model was set by hand, and not fitted.") + markup.facts([rho_fact(study.model)])
+    else:
+        yield markup.answer(*fits.sentences(study.result, study.search))
+    yield markup.notice("", verdicts.tone(study.verdict), study.verdict.headline)
+    warnings = () if study.by_hand else study.result.warnings
+    yield from (
+        markup.notice(each, "warning") for each in (*doubts(study), *warnings) if not each.startswith(fits.SAID_ALREADY)
+    )
+    first = study.events.trial(0)
+    title = "Intensity λ, first trial" if study.events.trial_count > 1 else "Intensity λ"
+    yield _figure(path_figure(trace(study.model, first, first.start, first.end), 300, False, title))
+
+
+def _links(study: Study) -> Iterator[str]:
+    if study.model.size == 1 or not study.model.alpha.any():
+        return
+    if study.by_hand:
+        yield _figure(structure_figure(study.model, None))
+        return
+    tests = study.tests if study.tests_are_quick else None
+    network = study.network(tests)
+    shown = network.strength * network.clear
+    yield "" if study.verdict.passed else markup.paragraph(verdicts.FAILED)
+    yield _figure(links_figure(network.names, network.strength, shown * (np.abs(shown) >= usual_threshold(shown))))
+    yield frame_html(
+        tests.to_frame().drop(columns=["Statistic", "Test"]) if tests else network.to_frame(), most=_ROWS + 1
+    )
+    yield frame_html(network.ranking(), most=_ROWS) if study.model.size > 2 else ""
+    yield markup.paragraph(f"{fits.GRANGER_CAVEAT} {fits.AFTER_SELECTION if study.family.sparse else ''}")
+
+
+def _forecast(study: Study) -> Iterator[str]:
+    outlook = Outlook(study)
+    yield from (markup.notice(each, "warning") for each in forecasts.cautions(outlook, study.verdict.passed))
+    if study.events.trial_count > 1:
+        yield markup.paragraph(f"Going on from trial {study.events.trial_names[outlook.trial]}:")
+    if study.events.seeds:
+        yield markup.answer(*forecasts.cascade_sentences(outlook)) + _figure(cascade_figure(outlook.final_sizes))
+        return
+    yield markup.answer(*forecasts.sentences(outlook)) + _figure(outlook_figure(outlook))
+    yield forecasts.streams_html(outlook, most=_ROWS) if study.model.size > 1 else ""
+    yield markup.paragraph(forecasts.basis_in_words(outlook))
+    if not study.by_hand and study.events.trial_count == 1 and outlook.backtest_is_quick:
+        yield markup.facts(forecasts.backtest_facts(outlook.backtest))
+        yield _figure(backtest_figure(outlook.backtest, outlook.events, range(study.model.size)[outlook.streams][:2]))
+
+
+def _checks(study: Study) -> Iterator[str]:
+    verdict = study.verdict
+    worst = verdicts.worst_first(verdict)
+    yield verdicts.verdict_html(verdict, 5)
+    yield verdicts.streams_html(verdict, most=_ROWS) if len(worst) > 2 else ""
+    yield from (_figure(residual_figure(verdict.streams, [i], list(PLOTS), 220)) for i in worst[:4])
+    if verdict.remedy and verdict.result:
+        yield _figure(remedy_figure(verdict.streams[worst[0]], verdict.remedy.streams[worst[0]], worst[0]))
+        yield verdicts.moved_html(verdict.result, verdict.remedy)
+
+
+def _method(study: Study) -> Iterator[str]:
+    if not study.by_hand:
+        result, truth = study.result, study.simulation.model if study.simulation else None
+        found = f" It was found by: {fits.path_in_words(study.search)}." if study.search else ""
+        yield markup.paragraph(fits.method_in_words(result) + found)
+        yield markup.facts(fits.fit_facts(result)) + fits.etas_html(result)
+        yield frame_html(estimates_table(result, None, truth), most=2 * _ROWS)
+        yield fits.comparison_html(study.analysis.tried) if len(study.analysis.tried) > 1 else ""
+    yield from map(markup.paragraph, study.events.notes)
+    if example := study.example:
+        yield markup.paragraph(f"{example.credit} {example.terms}", "Source:")
+    if study.model.size <= 100:
+        address = f"data:application/json;base64,{b64encode(model_to_json(study.model).encode()).decode()}"
+        link = f'<a download="model.json" href="{address}">Save the model</a>'
+        yield f'<p class="hx-screen">{link} to open it in Hawkes Explorer.</p>'
+
+
+def report(study: Study) -> str:
+    """One HTML file that needs no network. A section that the engine refuses gives the reason in its place."""
+    body = [markup.paragraph(data_in_words(study.events, study.analysis.observation))]
+    sections = {
+        "Findings": _findings,
+        "Links": _links,
+        "Forecast": _forecast,
+        "Checks": _checks,
+        "Method and data": _method,
+    }
+    for title, section in sections.items():
+        parts: list[str] = []
+        try:
+            with np.errstate(all="ignore"):
+                parts.extend(section(study))
+        except InputError as refusal:
+            parts.append(markup.notice(str(refusal)))
+        body += [f"<h2>{title}</h2>", *parts] if parts else []
+    return _PAGE.format(
+        version=REPORT_VERSION,
+        title=escape(f"Hawkes analysis: {study.analysis.title}"),
+        body="\n".join(body),
+        plotly=PLOTLY.read_text(encoding="utf-8").replace("</script", "<\\/script"),
+        drawing=static("figure.js"),
+        styles=static("text.css", "report.css"),
+    )

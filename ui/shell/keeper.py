@@ -1,0 +1,104 @@
+"""The analysis outlives the session: in the URL where it fits there, and otherwise in the browser's own store."""
+
+import base64
+import json
+import secrets
+import zlib
+from typing import Any
+
+import streamlit as st
+
+from engine import InputError
+from engine.analysis import saving
+from engine.analysis.analysis import Analysis
+from engine.analysis.source import Source
+from engine.limits import KEPT_BYTES, KEPT_PACKED_BYTES, LINK_CHARACTERS
+
+from ..state.session import Session, session
+from ..widgets.component import mount
+from .address import KEPT, LONGEST, awaits_fragment
+
+KEY = "keeper"
+
+
+def _packed(content: bytes) -> str | None:
+    if len(content) > KEPT_BYTES or len(deflated := zlib.compress(content, 1)) > KEPT_PACKED_BYTES:
+        return None
+    return base64.b64encode(deflated).decode()
+
+
+def _restore(state: Session, key: str, entry: dict[str, str]) -> None:
+    try:
+        content = zlib.decompressobj().decompress(base64.b64decode(entry["content"]), KEPT_BYTES)
+    except (KeyError, TypeError, ValueError, zlib.error):
+        raise InputError("The browser's copy of the data is damaged. Open the file again.") from None
+    analysis = saving.described(str(entry.get("description")), content)
+    state.open(analysis)
+    shelf = state.shelf
+    shelf.key, shelf.content, shelf.status = key, _content(analysis), "kept"
+
+
+def _receive() -> None:
+    state, said = session(), st.session_state[KEY].get("said") or {}
+    shelf = state.shelf
+    if "entries" in said:
+        shelf.entries = {str(key): str(title)[:200] for key, title in said["entries"]}
+        shelf.forget = tuple(key for key in shelf.forget if key in shelf.entries)
+    if "fragment" in said:
+        state.long_links[said["word"]] = str(said["fragment"])[: LINK_CHARACTERS + 1]
+    if said.get("stored") == shelf.key:
+        shelf.status = "kept" if said["well"] else "refused"
+    if shelf.wanted is not None and said.get("wanted") == shelf.wanted:
+        key, shelf.wanted, shelf.absent = shelf.wanted, None, shelf.wanted
+        if said.get("entry"):
+            state.attempt(KEY, lambda: _restore(state, key, said["entry"]))
+
+
+def _content(analysis: Analysis) -> bytes:
+    return analysis.origin.content if isinstance(analysis.origin, Source) else b""
+
+
+def _short_link(analysis: Analysis) -> str | None:
+    link = saving.to_link(analysis)
+    return link if link and len(link) <= LONGEST else None
+
+
+def _keeping(state: Session, analysis: Analysis) -> tuple[str | None, dict[str, Any] | None]:
+    """The analysis's word in the URL, and what the browser is to store."""
+    shelf = state.shelf
+    if (missing := shelf.wanted or shelf.absent) is not None:
+        return KEPT + missing, None
+    link = None if analysis.origin is None else _short_link(analysis)
+    if link or analysis.origin is None:
+        shelf.status, shelf.content = "", shelf.content if state.aside else None
+        return link, None
+    content = _content(analysis)
+    if shelf.content is not content:
+        shelf.key, shelf.content, shelf.status = secrets.token_urlsafe(9), content, "sending"
+    shelf.status = shelf.status or "sending"
+    entry = {"key": shelf.key, "title": analysis.title, "description": saving.describe(analysis)}
+    if shelf.status == "sending":
+        if packed := state.jobs.wait("Packing the file", _packed, content):
+            entry["content"] = packed
+        else:
+            shelf.status = "too large"
+    return KEPT + shelf.key, entry if shelf.status in ("sending", "kept") else None
+
+
+def keeper(state: Session) -> None:
+    """Mount the script, on every page. During a lesson it keeps the user's own analysis."""
+    lesson = state.lesson
+    word, entry = _keeping(state, lesson.analysis if lesson else state.analysis)
+    data = {
+        "scene": state.address,
+        "fragment": state.long_links.get(state.address or ""),
+        "asks_fragment": awaits_fragment(state),
+        "parameters": {"a": word, "lesson": f"{lesson.tour}.{lesson.step + 1}" if lesson else None},
+        "entry": entry,
+        "wanted": state.shelf.wanted,
+        "forget": state.shelf.forget,
+        "listed": state.shelf.entries is not None,
+        "token": state.token,
+        "page": state.page,
+    }
+    mount("keeper", KEY, json.dumps(data), said=_receive)

@@ -1,0 +1,70 @@
+"""The route that answers a moving hand without a run of the script. static/live.js calls it.
+
+A request must carry the token that its tab was given over its own connection, and it reaches that tab's session alone.
+No other site can send the header, since this route allows no cross-origin request.
+"""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+
+from engine import InputError
+
+from ..editor.matrices import apply_live, editor_data
+from ..exploring.running import flow_on
+from ..state.session import Session
+from ..state.visitors import session_of
+from ..teaching.toys import toy_frame
+from ..widgets.live import frame_json
+
+MOST_BYTES = 4096
+TOKEN_HEADER = "x-hawkes-token"
+_busy: set[str] = set()
+
+
+def _edit(state: Session, message: dict[str, Any]) -> str:
+    if (frame := state.frame) is None:
+        raise InputError("This page has no live frames.")
+    apply_live(state, message)
+    return frame_json(frame(state), editor=editor_data(state))
+
+
+_KINDS: dict[str, Callable[[Session, dict[str, Any]], str]] = {"edit": _edit, "flow": flow_on, "toy": toy_frame}
+
+
+def _worked(kind: str, state: Session, message: dict[str, Any]) -> Response:
+    try:
+        with np.errstate(all="ignore"):
+            return Response(_KINDS[kind](state, message), media_type="application/json")
+    except InputError as refusal:
+        return Response(str(refusal), 422, media_type="text/plain")
+
+
+async def answer(request: Request) -> Response:
+    """One request of each tab at a time. After any refusal the script sends its edit the ordinary way."""
+    token, kind, body = request.headers.get(TOKEN_HEADER, ""), request.path_params["kind"], b""
+    state = session_of(token)
+    if state is None or request.headers.get("sec-fetch-site", "same-origin") != "same-origin":
+        return Response(status_code=403)
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > MOST_BYTES:
+            return Response(status_code=413)
+    try:
+        message = json.loads(body)
+    except (ValueError, RecursionError):
+        message = None
+    if kind not in _KINDS or not isinstance(message, dict):
+        return Response(status_code=400)
+    if token in _busy:
+        return Response(status_code=429)
+    _busy.add(token)
+    try:
+        return await run_in_threadpool(_worked, kind, state, message)
+    finally:
+        _busy.discard(token)

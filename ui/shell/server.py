@@ -1,0 +1,65 @@
+"""What the server does besides running pages: it serves scripts, ends old sessions, and hides tracebacks."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Route
+
+from ..assets import PLOTLY, SCRIPTS
+
+SHELL = Path(__file__).with_name("main.py")
+_SWEEP_SECONDS = 3
+
+
+async def _script(request: Request) -> Response:
+    path = (SCRIPTS | {PLOTLY.name: PLOTLY}).get(request.path_params["name"])
+    if path is None:
+        return Response(status_code=404)
+    return FileResponse(path, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"})
+
+
+async def _live(request: Request) -> Response:
+    from .live_route import answer  # on first use, so that the server is up before the engine is loaded
+
+    return await answer(request)
+
+
+ROUTES = [
+    Route("/{base:path}hawkes-scripts/{stamp}/{name}", _script),
+    Route("/{base:path}hawkes-live/{kind}", _live, methods=["POST"]),
+]
+
+
+@asynccontextmanager
+async def lifespan(_: Any) -> AsyncIterator[None]:
+    """Look for closed tabs for as long as the server runs."""
+
+    async def watch() -> None:
+        while True:
+            await asyncio.sleep(_SWEEP_SECONDS)
+            from ..state.visitors import sweep
+
+            sweep(st.get_option("server.disconnectedSessionTTL"))
+
+    task = asyncio.create_task(watch())
+    yield
+    task.cancel()
+
+
+def apologise(error: Exception) -> bool:
+    """Stand in for the traceback of an error that nobody foresaw. Streamlit logs the traceback."""
+    from ..widgets import show
+
+    cause = "the server ran out of memory" if isinstance(error, MemoryError) else f"of a fault ({type(error).__name__})"
+    show.notice(
+        f"This part of the page could not be drawn because {cause}. Your model and data are kept: change a setting, "
+        "or go back in the browser. The server's log has the details.",
+        "fault",
+    )
+    return True

@@ -1,0 +1,161 @@
+"""All that the app remembers about one browser tab: one model and one analysis, seen by every page."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from engine import InputError, Model
+from engine.analysis.analysis import Analysis
+from engine.analysis.scenes import preset_scene
+from engine.analysis.source import Source
+from engine.diagnostics.finding import Found
+from engine.io.link import Scene
+from engine.simulation.flow import Flow
+
+from .jobs import Jobs
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A step of a tour, and what was there before the tour began."""
+
+    tour: str
+    step: int
+    scene: Scene
+    pinned: Model | None
+    analysis: Analysis
+    settings: dict[str, Any]
+
+
+@dataclass
+class Shelf:
+    """What is known of the browser's own store, where a file's analysis is kept under a random key.
+
+    Attributes:
+        content: the file that `key` belongs to.
+        status: "sending", "kept", "too large" or "refused".
+        wanted: the key of an analysis that the browser has been asked for.
+        absent: the key of one that it did not have.
+        entries: the keys and titles of all that it has; None until it has said.
+        forget: the keys that it is to delete.
+    """
+
+    key: str = ""
+    content: bytes | None = None
+    status: str = ""
+    wanted: str | None = None
+    absent: str | None = None
+    entries: dict[str, str] | None = None
+    forget: tuple[str, ...] = ()
+
+
+@dataclass
+class Session:
+    """Widgets are views of this, so it survives a change of page, and an experiment can set any of it."""
+
+    scene: Scene = field(default_factory=lambda: preset_scene("chen"))
+    picked: tuple[int, int, int] = (0, 0, 1)  # the selected link: term, target, source
+    pinned: Model | None = None
+    analysis: Analysis = field(default_factory=Analysis)
+    aside: Analysis | None = None  # of the user's last file, while other data is in use
+    found: Found | None = None  # the last search
+    lesson: Lesson | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    problem: tuple[str, str] | None = None  # the control whose last edit was refused, and why
+    jobs: Jobs = field(default_factory=Jobs)
+
+    page: str = ""
+    on_data: bool = False  # the page shows the analysis, and not the scene
+    drawn_on: dict[str, str] = field(default_factory=dict)  # the page on which each control last stood
+    uploads: int = 0  # an uploader is emptied by giving it a new key
+    destination: str | None = None  # the page to go to
+    address: str | None = None  # the scene's word that the URL was last known to hold
+    long_links: dict[str, str] = field(default_factory=dict)  # the links for which such a word only stands
+    shelf: Shelf = field(default_factory=Shelf)
+
+    dragging: bool = False  # a slider is held, so the model is not yet worth a place in the browser's history
+    receipt: int = 0  # the editor's last message
+    token: str = field(
+        default_factory=secrets.token_urlsafe
+    )  # lets this tab's scripts, and no others, use the live route
+    frame: Callable[[Session], Mapping[str, Any]] | None = None  # what the page would now show: see widgets/live.py
+    move_point: Callable[[Session, float, float], None] | None = None  # what a drag on the page's chart does
+    flow: Flow | None = None
+
+    @property
+    def adjusting(self) -> bool:
+        """Whether the editor moves the analysis's model, and not the scene's."""
+        return self.on_data and self.analysis.by_hand is not None
+
+    @property
+    def model(self) -> Model:
+        """The model in the editor."""
+        return self.analysis.by_hand if self.on_data and self.analysis.by_hand else self.scene.model
+
+    @model.setter
+    def model(self, model: Model) -> None:
+        if not self.adjusting:
+            self.scene = replace(self.scene, model=model)
+            return
+        for old, new in zip(self.model.names, model.names, strict=True):
+            if old != new:
+                self.analysis = self.analysis.renamed(old, new)
+        self.analysis = replace(self.analysis, by_hand=model)
+
+    @property
+    def link(self) -> tuple[int, int, int]:
+        """The selected link, or the nearest one that the model has."""
+        layer, target, source = (min(k, n - 1) for k, n in zip(self.picked, self.model.layers[0].shape, strict=True))
+        return layer, target, source
+
+    def pick_strongest(self, model: Model) -> None:
+        """Select a model's strongest link."""
+        layer, target, source = map(int, np.unravel_index(model.masses.argmax(), model.masses.shape))
+        self.picked = layer, target, source
+
+    def load(self, scene: Scene) -> None:
+        """Start from another model altogether: nothing is pinned, and its strongest link is selected."""
+        self.scene, self.pinned = scene, None
+        self.pick_strongest(scene.model)
+
+    def open(self, analysis: Analysis) -> None:
+        """Turn to other data. The work on the old data is dropped, and a file is put aside."""
+        if analysis is self.aside:
+            self.aside = None
+        elif isinstance(self.analysis.origin, Source) and self.aside is None:
+            self.aside = self.analysis
+        self.analysis, self.found, self.shelf.absent = analysis, None, None
+        self.jobs.clear()
+
+    def end_lesson(self) -> None:
+        """Bring back all that was there before it."""
+        if (before := self.lesson) is not None:
+            self.load(before.scene)
+            self.pinned, self.analysis, self.lesson = before.pinned, before.analysis, None
+            self.settings = before.settings | {"presenting": self.settings.get("presenting", False)}
+
+    def release(self) -> None:
+        """Let go of all that is large, once the tab is gone."""
+        self.jobs.clear()
+        vars(self).update(vars(Session()))
+
+    def attempt(self, control: str, change: Callable[[], object]) -> None:
+        """Make a change. If it is refused, all stays as it was, and the control shows why."""
+        self.problem = None
+        try:
+            change()
+        except InputError as refusal:
+            self.problem = control, str(refusal)
+
+
+def session() -> Session:
+    """This tab's session."""
+    if "hawkes" not in st.session_state:
+        st.session_state["hawkes"] = Session()
+    return st.session_state["hawkes"]

@@ -1,0 +1,67 @@
+// On every page: keeps the address and the browser's store in step with the session. See ui/shell/keeper.py.
+
+import { widget } from "./dom.js"
+import { stepByKey } from "./keys.js"
+import { access } from "./live.js"
+import { fetchKept, forget, keep, list } from "./shelf.js"
+
+class Keeper {
+  constructor(parent) {
+    parent.classList.add("hx-keeper")
+    this.parent = parent
+    this.turn = Promise.resolve()
+    this.timer = setInterval(() => this.address(), 300) // Streamlit empties the address when the page changes
+    addEventListener("keydown", stepByKey)
+  }
+
+  update(component, text) {
+    if (text === this.text) return
+    const data = (this.data = JSON.parse(text))
+    this.text = text
+    access.token = data.token
+    this.address()
+    this.parent.ariaBusy = true
+    const turn = (this.turn = this.turn.then(async () => {
+      const said = await this.work(data)
+      if (Object.keys(said).length) component.setTriggerValue("said", said)
+      if (turn === this.turn) this.parent.ariaBusy = false
+    }))
+  }
+
+  address() {
+    if (!this.data || this.data.asks_fragment) return
+    const { scene, fragment, parameters } = this.data
+    const url = new URL(location)
+    if (scene && !url.searchParams.has("m")) url.searchParams.set("m", scene)
+    if (url.searchParams.get("m") === scene) url.hash = fragment ?? ""
+    for (const [name, value] of Object.entries(parameters)) {
+      if (value === null) url.searchParams.delete(name)
+      else url.searchParams.set(name, value)
+    }
+    if (url.href !== location.href) history.replaceState(history.state, "", url)
+  }
+
+  /** Returns what the server must be told. A browser that allows no store has nothing, and keeps nothing. */
+  async work({ asks_fragment, entry, wanted, forget: keys, listed }) {
+    const said = {}
+    if (asks_fragment) Object.assign(said, { word: new URL(location).searchParams.get("m"), fragment: location.hash.slice(1) })
+    if (keys.length) await forget(keys).catch(() => {})
+    if (wanted !== null) Object.assign(said, { wanted, entry: await fetchKept(wanted).catch(() => null) })
+    if (entry) {
+      const well = await keep(entry).catch(() => false)
+      if (entry.content !== undefined || !well) Object.assign(said, { stored: entry.key, well })
+    }
+    if (!listed || keys.length || said.stored) {
+      const entries = await list().catch(() => [])
+      if (entries.length || listed) said.entries = entries
+    }
+    return said
+  }
+
+  remove() {
+    clearInterval(this.timer)
+    removeEventListener("keydown", stepByKey)
+  }
+}
+
+export default widget(Keeper)

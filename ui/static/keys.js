@@ -1,0 +1,20 @@
+// Arrow keys and a clicker go through a page's player, then its hidden answer, and then the tour.
+
+import { charts } from "./live.js"
+
+const WAYS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 }
+const OWN_KEYS = "input:not([type=checkbox]), textarea, select, [role=slider], [role=radio], [role=listbox], [role=application], .hx-table"
+
+export function stepByKey(event) {
+  const way = WAYS[event.key]
+  if (!way || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || event.target.closest?.(OWN_KEYS)) return
+  const player = [...charts.values()].find((each) => each.player)?.player
+  const answer = document.querySelector(".hx-reveal:not([open])")
+  const button = document.querySelector(`.st-key-lesson-${way > 0 ? "next" : "back"} button:enabled`)
+  if (!player?.walk(way)) {
+    if (way > 0 && answer) answer.open = true
+    else if (button) button.click()
+    else return
+  }
+  event.preventDefault()
+}

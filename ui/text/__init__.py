@@ -1,0 +1,1 @@
+"""Numbers, terms and findings as text and HTML, for pages and the report alike."""

@@ -1,0 +1,95 @@
+"""What is said about a fit."""
+
+from collections.abc import Sequence
+
+from engine import story
+from engine.analysis.analysis import Search
+from engine.diagnostics.finding import steps_table
+from engine.inference.result import FitResult
+from engine.inference.selection import Tried
+from engine.values import counted
+
+from . import markup
+from .formatting import figure, fixed, radius
+from .frames import frame_html
+from .markup import Fact
+
+GRANGER_CAVEAT = (
+    "A clear link says that the source's past helps to predict the target. It does not show a cause: a hidden driver "
+    "of both streams gives the same result."
+)
+AFTER_SELECTION = "The fit chose these links from the same data, so their standard errors are too small for weak ones."
+SAID_ALREADY = ("The data shows no clear excitation",)  # how those warnings begin that the answer repeats
+_METHODS = {
+    "exact": "by maximum likelihood",
+    "counts": "to the counts in their bins, allowing for excitation within a bin",
+    "scattered": "by maximum likelihood, with each event at a random place in its bin",
+}
+
+
+def method_in_words(result: FitResult) -> str:
+    """What was fitted, and how."""
+    return f"{result.family.label}, fitted {_METHODS[result.method]}."
+
+
+def sentences(result: FitResult, search: Search | None) -> list[str]:
+    """The answer, with the doubts that a search has left."""
+    return [*story(result), *(search.doubts if search else ())]
+
+
+def fit_facts(result: FitResult) -> list[Fact]:
+    """ρ with its error, the likelihood in its parts, and the criteria."""
+    parts = f"times {fixed(result.time_log_likelihood, 3)} + marks {fixed(result.mark_log_likelihood, 3)}"
+    spread = f"standard error {figure(result.rho_error, 2)}" if result.rho_error > 0 else "no standard error"
+    return [
+        Fact(
+            "Spectral radius" + (" within the window" if result.outlasts_window else ""),
+            f"ρ = {radius(result.rho)}",
+            spread,
+        ),
+        Fact("Log-likelihood", fixed(result.log_likelihood, 3), parts if result.family.marked else "higher is better"),
+        Fact("AIC", fixed(result.aic, 1), counted(result.parameters, "parameter")),
+        Fact("BIC", fixed(result.bic, 1), "lower is better"),
+    ]
+
+
+def etas_html(result: FitResult) -> str:
+    """The seismologists' parameters, if this is their model."""
+    if not result.family.is_etas or result.model.size > 1 or not result.model.alpha.any():
+        return ""
+    etas, unit = result.etas, result.events.unit or "units of time"
+    return markup.facts(
+        [
+            Fact("μ", figure(etas["mu"], 4), f"per {unit.replace('s', '', 1) if ' ' in unit else unit[:-1]}"),
+            Fact("K", figure(etas["K"], 4), f"at magnitude {etas['reference']:g}"),
+            Fact("c", figure(etas["c"], 4), unit),
+            Fact("α", figure(etas["alpha"], 4), "per magnitude, base e"),
+            Fact("p", figure(etas["p"], 4), "Omori's exponent"),
+            Fact("b-value", figure(etas["b"]), "of the magnitudes"),
+        ]
+    )
+
+
+def comparison_html(fits: Sequence[Tried]) -> str:
+    """A table for each kind of fit that can be ranked together."""
+    from engine.inference.tables import comparison_table  # on first use, as it brings in pandas
+
+    groups = comparison_table(fits).groupby("Explains", sort=False)
+    parts = []
+    for kind, table in groups:
+        parts += [markup.paragraph("", f"Fits to {kind}")] if len(groups) > 1 else []
+        parts.append(frame_html(table.drop(columns="Explains")))
+    if len(groups) > 1:
+        parts.append(markup.paragraph("Likelihoods compare only within one table.", style="hx-evidence"))
+    return markup.stack(*parts)
+
+
+def path_in_words(search: Search) -> str:
+    """The steps that a search took."""
+    taken = [each for each in search.steps if each.taken]
+    return " → ".join(each.tried + (f" (BIC −{each.gain:,.0f})" if each.gain > 0 else "") for each in taken)
+
+
+def search_html(search: Search, height: int = 0) -> str:
+    """Those, and all that it tried."""
+    return markup.stack(markup.paragraph(path_in_words(search), "Path:"), frame_html(steps_table(search.steps), height))

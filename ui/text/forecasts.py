@@ -1,0 +1,124 @@
+"""What is said about a forecast."""
+
+import numpy as np
+
+from engine.analysis.outlook import Outlook, spans
+from engine.events.dating import duration_in_words, moment_in_words
+from engine.forecasting.backtest import Backtest
+from engine.values import counted
+
+from . import markup
+from .formatting import figure, percent
+from .markup import Fact, Stream
+from .verdicts import FAILED
+
+
+def length_in_words(outlook: Outlook) -> str:
+    """The horizon, to follow "the next"."""
+    events, times = outlook.events, outlook.future.times
+    length = float(times[-1] - times[0])
+    named = next((name for each, name in spans(events).items() if abs(each - length) < 1e-6 * length), None)
+    return named or duration_in_words(length, events.unit) + ("" if events.unit else " units of time")
+
+
+def _chance(share: float, paths: int) -> str:
+    """No simulation shows that a chance is 0 or 1."""
+    if share in (0, 1):
+        bound = float(f"{3 / paths:.1g}")
+        return f"{'Over' if share else 'Under'} {100 * (1 - bound if share else bound):g}%"
+    return percent(share).replace("< ", "Under ").replace("> ", "Over ")
+
+
+def sentences(outlook: Outlook) -> list[str]:
+    """The answer: the chance of a size if there are sizes, and how many events will come."""
+    events, counts, stream = outlook.events, outlook.counts, outlook.stream
+    start = moment_in_words(outlook.future.times[0], events.origin, events.unit)
+    ahead = outlook.at == events.end
+    within = f"in the next {length_in_words(outlook)}" if ahead else f"in the {length_in_words(outlook)} after {start}"
+    low, median, high = np.quantile(counts, [0.05, 0.5, 0.95], method="inverted_cdf")
+    whose = "" if stream is None or len(events.names) == 1 else f" of {events.names[stream]}"
+    expected = (
+        f"About {counted(int(median), 'event')}" if median >= 3 else f"On average {figure(counts.mean(), 2)} events"
+    )
+    spread = f"{low:,} to {high:,} with a chance of 90%"
+    many = f"{_chance(float((counts >= outlook.count).mean()), len(counts))} chance of {outlook.count:,} or more."
+    since = [f"It counts from the end of the data, {start}."] if ahead else []
+    if outlook.size is None or outlook.study.sizes is None:
+        return [f"{expected}{whose} {within}, and {spread}.", many, *since]
+    large = outlook.study.sizes.phrase(outlook.size, stream)
+    first = f"{_chance(outlook.chance_of_size, len(counts))} chance of {large} {within}."
+    return [first, f"{expected}{whose} of any size, and {spread}.", many, *since]
+
+
+def cascade_sentences(outlook: Outlook) -> list[str]:
+    """The same for a cascade's final size."""
+    events, sizes = outlook.events, outlook.final_sizes
+    known = int((events.times <= outlook.at).sum())
+    low, median, high = map(figure, np.quantile(sizes, [0.05, 0.5, 0.95], method="inverted_cdf"))
+    said = [
+        f"This cascade will end with about {median} events, and {low} to {high} with a chance of 90%.",
+        f"It has {known:,} so far. {_chance(float((sizes == known).mean()), len(sizes))} chance that it is over.",
+    ]
+    if np.isinf(sizes).any():
+        said.append(f"{_chance(float(np.isinf(sizes).mean()), len(sizes))} chance that it never ends.")
+    return said + ([f"By the end of its window it had {len(events):,}."] if outlook.at < events.end else [])
+
+
+def cautions(outlook: Outlook, passed: bool | None) -> list[str]:
+    """What to know before trusting it. `passed` is the fit's verdict, if that is known."""
+    study = outlook.study
+    said = [] if study.events.seeds else list(outlook.future.warnings)
+    failing = next((each for each in said if each.startswith("This rests on")), None)
+    if study.by_hand:
+        if not study.simulation or study.by_hand != study.simulation.model:
+            said.append("The model was set by hand, so its forecast may say little about this data.")
+        return said
+    if failing and passed and outlook.basis is not study.result:
+        said[said.index(failing)] = (
+            "The times pass their check, but no law fits the sizes well. Take the chance of a size as rough."
+        )
+    if passed is False and not failing:
+        said.append(FAILED)
+    if outlook.at < outlook.events.end and not study.events.seeds:
+        said.append("The model was fitted to all of the data, the later part included. The backtest is the fair test.")
+    return said
+
+
+def basis_in_words(outlook: Outlook) -> str:
+    """What the paths were drawn from."""
+    study, marks = outlook.study, outlook.model.marks
+    if study.by_hand:
+        return f"{outlook.paths:,} paths from the model as it is set."
+    sizes = (
+        f" Sizes follow the {marks.law} law that fits the marks best."
+        if marks and outlook.basis is not study.result
+        else ""
+    )
+    return f"{outlook.paths:,} paths from the fit ({study.family.label}), with the uncertainty of its estimates.{sizes}"
+
+
+def backtest_facts(test: Backtest) -> list[Fact]:
+    """How such forecasts have fared. The tone allows for the luck of so few."""
+    short = test.coverage < 0.9 - 2 * np.sqrt(0.09 / len(test.moments))
+    past = counted(len(test.moments), "past forecast")
+    against = f"{percent(abs(test.skill))} {'less' if test.skill >= 0 else 'more'} error than Poisson"
+    return [
+        Fact(
+            "Backtest: 90% intervals held", percent(test.coverage), f"in {past}; {against}", "warning" if short else ""
+        )
+    ]
+
+
+def streams_html(outlook: Outlook, height: int = 0, most: int = markup.MOST_ROWS) -> str:
+    """Each stream's own forecast, the busiest first if there are many."""
+    future, events = outlook.future, outlook.events
+    low, high = np.quantile(future.counts, [0.05, 0.95], axis=0, method="inverted_cdf")
+    waits, means = np.quantile(future.waits, 0.5, axis=0, method="inverted_cdf"), future.counts.mean(axis=0)
+    came = np.diff(events.counts_up_to(future.times[[0, -1]]), axis=0)[0] if future.times[-1] <= events.end else None
+    rows = []
+    for i in np.argsort(-means, kind="stable")[:most] if len(means) > 6 else range(len(means)):
+        wait = duration_in_words(waits[i], events.unit, 2) if np.isfinite(waits[i]) else "past the horizon"
+        rows.append([Stream(int(i), events.names[i]), figure(means[i]), f"{low[i]:,} to {high[i]:,}", wait])
+        rows[-1] += [] if came is None else [f"{came[i]:,}"]
+    titles = ["Stream", "Expected events", "90% interval", "Median wait", *([] if came is None else ["What happened"])]
+    return markup.table(titles, rows, height=height, more=len(means) - len(rows))

@@ -1,0 +1,52 @@
+"""Frames: a page's charts and numbers as a function of the session, so that a drag can redraw them on its own."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from engine import Events, InputError
+from engine.analysis.scenes import path_of
+from engine.io.link import Scene
+
+from ..charts.wire import Figure, to_json
+from ..state.session import Session, session
+
+Frame = Mapping[str, Figure | str]
+"""Figures by their charts' names, and HTML by the names given to `text`."""
+
+MOST_EVENTS = (
+    60_000  # with one stream, and fewer with more; a larger frame is left to the script, which can show progress
+)
+
+
+def offer(frame: Callable[[Session], Frame]) -> None:
+    """Let the live route redraw this page. `frame` must not call Streamlit."""
+    session().frame = frame
+
+
+def text(name: str, markup: str) -> None:
+    """HTML that a frame can replace."""
+    st.html(f'<div data-live="{name}">{markup}</div>')
+
+
+def small(events: Events) -> Events:
+    """The events, if a frame can afford them."""
+    if len(events) * len(events.names) ** 0.5 >= MOST_EVENTS:
+        raise InputError("There are too many events for a live frame.")
+    return events
+
+
+def small_path(scene: Scene) -> Events:
+    """A scene's path, if a frame can afford it."""
+    return small(path_of(scene, MOST_EVENTS))
+
+
+def frame_json(frame: Frame, **more: Any) -> str:
+    """For static/live.js."""
+    figures = ",".join(
+        f"{json.dumps(name)}:{to_json(each)}" for name, each in frame.items() if isinstance(each, Figure)
+    )
+    rest = json.dumps({"texts": {name: each for name, each in frame.items() if isinstance(each, str)}, **more})
+    return f'{{"charts":{{{figures}}},{rest[1:]}'

@@ -1,0 +1,62 @@
+"""Call the engine from a page: at once if the answer is known, else with progress and a way to cancel."""
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from engine.values import counted
+
+from .. import warmup
+from ..state.jobs import Job
+from ..state.session import session
+from . import show
+
+T = TypeVar("T")
+_QUEUE_SHOWN = 2.0  # seconds after a wait for which it is still mentioned
+_PATIENCE = 0.6  # seconds before a progress bar appears
+
+
+class Stopped(show.Halt):
+    """The user has cancelled the work."""
+
+
+def work(label: str, function: Callable[..., T], *arguments: Any, **options: Any) -> T:
+    """The result of a call with hashable arguments. A call under the same label replaces one that still runs.
+
+    The page waits here, and what it drew below on its last run stays up meanwhile.
+    """
+    jobs = session().jobs
+    job = jobs.get(label, function, *arguments, **options)
+    place = st.empty()
+    if job.cancelled:
+        with place.container(horizontal=True, vertical_alignment="center"):
+            show.text(f"{label}: cancelled.")
+            st.button("Start again", key=f"again {label}", on_click=jobs.stop, args=(label,))
+        raise Stopped
+    if not job.done.wait(_PATIENCE):
+        with place.container(horizontal=True, vertical_alignment="center"):
+            _watch(job, label)
+        place.empty()
+    if job.cancelled:  # by a newer run of the page
+        raise show.Halt
+    if job.error:
+        raise job.error
+    return job.result
+
+
+def _watch(job: Job, label: str) -> None:
+    began, bar = perf_counter() - _PATIENCE, st.progress(0.0, label)
+    st.button("Cancel", key=f"cancel {label} {id(job)}", on_click=setattr, args=(job, "cancelled", True))
+    queued_at, others = -_QUEUE_SHOWN, 0
+    while not job.done.wait(0.2):
+        spent = perf_counter() - began
+        words = f"{label}: {job.share:.0%}" if job.reports else f"{label}: {spent:.0f} s"
+        if job.ticket and (ahead := job.ticket.ahead) is not None:
+            queued_at, others = spent, ahead + 1
+        if warmup.compiling():
+            words = "Compiling this part of the engine for your computer. It happens once, and takes a few seconds."
+        elif spent - queued_at < _QUEUE_SHOWN:
+            words += f". The server is busy, so it takes turns with {counted(others, 'other job')}."
+        bar.progress(min(job.share, 1.0) if job.reports else spent / (spent + 5), words)
