@@ -33,8 +33,6 @@ with st.container(key="messages-file"):
     if opened := now.opened:
         current.ask_about_file(now)
         show.notices(str(each) for each in (opened.result.dropped if opened.result else ()) if each.unreadable)
-    elif analysis.origin is None:
-        show.prose("Tables, workbooks, logs, JSON, Parquet, numpy and R files all open, with events, counts or prices.")
 result = opened.result if opened else None
 
 with st.container(key="picture"), show.part("error"):

@@ -18,7 +18,7 @@ from ui.widgets.waiting import work
 header = Header("Fit", "The model under which the data is most probable.")
 now = current.begin()
 offer_report(header)
-answer, checked = st.container(key="messages-answer"), st.container(key="messages-verdict")
+answer, checked, warned = (st.container(key=f"messages-{name}") for name in ("answer", "verdict", "cautions"))
 with toolbar("fit"):
     tip = (
         "Settles how the events were observed, and then tries kernels, signs, trends, cycles and marks, one step "
@@ -43,7 +43,8 @@ with answer:
     current.note(now)
     said = work("Reading the fit", fits.sentences, result, now.search)
     st.html(markup.answer(*said))
-    show.notices(each for each in result.warnings if not each.startswith(fits.SAID_ALREADY))
+if cautions := markup.cautions(each for each in result.warnings if not each.startswith(fits.SAID_ALREADY)):
+    warned.html(cautions)
 header.formula(lambda: formulas.fit(result))
 header.python(lambda: snippets.fit(now))
 

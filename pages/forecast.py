@@ -45,7 +45,7 @@ def horizon_controls() -> None:
 
 
 notes = st.container(key="messages-forecast")
-left, right = st.columns([8, 3], gap="medium")
+left, right = st.columns([7, 3], gap="medium")
 with toolbar("forecast"):
     events, sizes = outlook.events, now.sizes
     if now.events.trial_count > 1:
@@ -81,7 +81,8 @@ with notes:
     if not now.by_hand:
         current.note(now)
     entry = now.analysis.current
-    show.notices(forecasts.cautions(outlook, entry.passed if entry else None))
+    if cautions := markup.cautions(forecasts.cautions(outlook, entry.passed if entry else None)):
+        st.html(cautions)
 header.python(lambda: snippets.forecast(outlook))
 if cascade:
     with left:

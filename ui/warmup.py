@@ -40,16 +40,24 @@ def warm_the_rest() -> None:
         atexit.register(process.terminate)
 
 
+def compile_first_page() -> None:
+    """Call the kernels that Explore needs."""
+    from engine.analysis.scenes import path_of, preset_scene
+    from engine.recursion.outline import outline
+
+    scene = preset_scene("chen")
+    outline(scene.model, path_of(scene), 0, scene.horizon)
+
+
 def compile_everything() -> None:
     """Call every kernel once, in the order in which people tend to need them."""
     from engine import check, fit, forecast, log_likelihood, residuals, simulate
     from engine.model.presets import PRESETS
-    from engine.recursion.outline import outline
     from engine.simulation.methods import METHODS
 
+    compile_first_page()
     model = PRESETS["chen"].model
     events = simulate(model, 50, 1, "embedding")
-    outline(model, events, 0, 50)
     residuals(model, events)
     log_likelihood(model, events)
     result = fit(events)

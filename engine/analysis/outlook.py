@@ -10,7 +10,7 @@ from ..diagnostics.observation import has_magnitudes
 from ..errors import InputError
 from ..events import Events
 from ..forecasting.backtest import Backtest, backtest
-from ..forecasting.forecast import Forecast, final_size, forecast, usual_cap
+from ..forecasting.forecast import Forecast, final_size, forecast
 from ..inference.optimiser.mark_fit import law_vector
 from ..inference.result import FitResult
 from ..limits import APP_EVENT_CAP
@@ -93,8 +93,10 @@ class Outlook:
 
     @property
     def horizon(self) -> float:
-        """In the events' unit."""
-        return self.study.analysis.question.horizon or usual_horizon(self.events)
+        """In the events' unit. People who watch prices think in weeks, however long their record is."""
+        sizes, weeks = self.study.sizes, [each for each, name in spans(self.events).items() if name == "week"]
+        usual = weeks[0] if sizes and sizes.returns and weeks else usual_horizon(self.events)
+        return self.study.analysis.question.horizon or usual
 
     @property
     def at(self) -> float:
@@ -102,13 +104,18 @@ class Outlook:
         share, events = self.study.analysis.question.share, self.events
         return events.end if share == 100 else events.start + (events.end - events.start) * share / 100
 
-    @property
+    def _paths(self, label: str, paths: int) -> Forecast:
+        arguments = self.basis, self.events, self.horizon, paths, SEED
+        return self.study.run(label, forecast, *arguments, at=self.at, max_events=self.cap)
+
+    @cached_property
     def paths(self) -> int:
-        """Fewer where each has many events or streams."""
-        events = self.events
-        each = (len(events) * self.horizon / (events.end - events.start) + 50) * (10 + len(events.names))
-        most = 200_000 // len(events.names)
-        return min(self.study.analysis.question.paths or (2000 if each < 1e5 else 200), most)
+        """Fewer where a few first ones show that each has many events or streams."""
+        size, asked = len(self.events.names), self.study.analysis.question.paths
+        if asked is None and not self.events.seeds:
+            each = (self._paths("Trying a few paths", 16).counts.sum(axis=1).mean() + 50) * (10 + size)
+            asked = 2000 if each < 2e4 else 200
+        return min(asked or 1000, 200_000 // size)
 
     @property
     def stream(self) -> int | None:
@@ -120,14 +127,16 @@ class Outlook:
 
     @property
     def cap(self) -> int:
-        """The events at which a path stops."""
-        return usual_cap(self.model, self.events, self.horizon, APP_EVENT_CAP)
+        """The events at which a path stops: well past anything in the data."""
+        events, times = self.events, self.events.times
+        busiest = (np.searchsorted(times, times + self.horizon) - np.arange(len(times))).max(initial=0)
+        usual = max(busiest * max(self.horizon / (events.end - events.start), 1), self.model.mu.sum() * self.horizon)
+        return int(min(round_up(max(20 * usual, 2000)), APP_EVENT_CAP))
 
     @cached_property
     def future(self) -> Forecast:
         """The paths."""
-        arguments = self.basis, self.events, self.horizon, self.paths, SEED
-        return self.study.run("Forecasting", forecast, *arguments, at=self.at, max_events=self.cap)
+        return self._paths("Forecasting", self.paths)
 
     @property
     def streams(self) -> slice:

@@ -11,7 +11,7 @@ from ..simulation.ensemble import Progress
 from ..values import expect
 from .attempts import MOST_EFFORT, Attempt, Fits, mimicry
 from .neighbours import DECISIVE, effort, gain
-from .observation import EVERY_TREATMENT, Observation, Proposal, has_magnitudes, settle
+from .observation import EVERY_TREATMENT, Observation, Proposal, is_catalogue, settle
 from .story import story
 from .verdict import Verdict, judge
 
@@ -112,7 +112,7 @@ def first_family(events: Events, threshold: float | None = None) -> Family:
     """
     size = len(events.names)
     etas = Family(kernel="etas", threshold=threshold)
-    if size == 1 and has_magnitudes(events) and not events.bin_width and effort(etas, events) < MOST_EFFORT:
+    if size == 1 and is_catalogue(events) and not events.bin_width and effort(etas, events) < MOST_EFFORT:
         return etas
     return Family(sparse=size >= _SPARSE_FROM or (size > 5 and size**3 > 0.15 * len(events)))
 
@@ -143,6 +143,7 @@ def find_model(
     observation, taken = (Observation(), []) if as_observed else settle(events)
     nan = float("nan")
     steps = settling_steps(taken)
+    threshold = threshold if observation.least_mark is None else None
     fits = Fits(observation.apply(events), _BUDGET, threshold)
     first = first_family(fits.events, threshold)
     if max_mark is not None:

@@ -163,7 +163,8 @@ def effort(family: Family, events: Events) -> float:
     )
     each = 2e-4 + count * (4e-8 + 1e-9 * cells + 2.5e-10 * (active + base) ** 2)
     if family.inhibition:
-        each += size * (1e-3 + count * (1e-6 + 5e-8 * cells))
+        steps = 1.0 if family.form is None else 5.0 if isinstance(family.baseline, Cycle) else 1.4
+        each += size * (1e-3 + count * (1e-6 + 5e-8 * cells)) * steps * (4 if layers > 2 else 1)
     return solves * each + (4e-8 * count * size if family.sparse else 0.0)
 
 

@@ -180,23 +180,28 @@ def _catalogue(events: Events) -> Iterator[Proposal]:
     except InputError:
         return
     least, b = found.by_threshold[0, :2]
-    if found.complete_from is not None and events.history is None:
+    settled = b if found.threshold is None else found.by_threshold[found.by_threshold[:, 0] == found.threshold][0, 1]
+    drifts, gross = found.complete_from is not None and events.history is None, settled > 1.7 * b
+    if gross or (settled > 1.15 * b and not drifts):
+        reason = (
+            f"The b-value is {b:.2f} from magnitude {least:g} on, and settles at {settled:.2f} from "
+            f"{found.threshold:g} on. The catalogue seems to miss smaller events."
+        )
+        yield Proposal(
+            "threshold", reason, f"Keep {found.threshold:g} and above", {"least_mark": found.threshold}, gross
+        )
+    elif drifts and found.complete_from is not None:
         reason = (
             f"The b-value is {found.over_time[0, 1]:.2f} at first and {np.median(found.over_time[:, 1]):.2f} later, so "
             "small events seem to be missing before "
             f"{moment_in_words(found.complete_from, events.origin, events.unit)}."
         )
         yield Proposal("history", reason, "Use those as history only", {"score_from": found.complete_from}, False)
-    elif found.threshold is not None:
-        settled = found.by_threshold[found.by_threshold[:, 0] == found.threshold][0, 1]
-        if settled > 1.15 * b:
-            reason = (
-                f"The b-value is {b:.2f} from magnitude {least:g} on, and settles at {settled:.2f} from "
-                f"{found.threshold:g} on. The catalogue seems to miss smaller events."
-            )
-            yield Proposal(
-                "threshold", reason, f"Keep {found.threshold:g} and above", {"least_mark": found.threshold}, False
-            )
+
+
+def is_catalogue(events: Events) -> bool:
+    """Whether the marks are magnitudes whose law is not plainly bent by missing events."""
+    return has_magnitudes(events) and not any(each.sure for each in _catalogue(events))
 
 
 def proposals(events: Events) -> list[Proposal]:

@@ -17,15 +17,22 @@ def triggered_in_data(result: FitResult) -> float:
     return float(1 - background / rescaled_times(model, events)[1].sum())
 
 
-def _lags(result: FitResult, sign: int) -> tuple[float, float]:
-    """The lags by which half and nine tenths of the exciting or inhibiting effect within the window have come."""
+def _lags(result: FitResult, sign: int) -> tuple[float, float] | None:
+    """The lags by which half and nine tenths of the exciting or inhibiting effect within the window have come.
+
+    Terms of opposite sign can nearly cancel, so it is each link's sum that counts. None if there is next to none.
+    """
     model, events = result.model, result.events
-    alpha, beta = model.layers
-    used, span = sign * alpha > 0, events.end - events.beginning
-    weights, decays = (alpha * events.counts)[used], beta[used]
-    lags = np.geomspace(1e-3 / decays.max(), span, 400)
-    unique, which = np.unique(decays, return_inverse=True)
-    reached = np.array([np.bincount(which, weights) @ model.shape.mass(unique, lag) for lag in lags])
+    to, source = np.nonzero(model.layers[0].any(axis=0))
+    alpha, beta = (each[:, to, source] for each in model.layers)
+    lags = np.geomspace(1e-3 / beta.max(), events.end - events.beginning, 400)
+    beta = np.where(beta > 0, beta, 1.0)
+    strongest = np.argsort(-np.abs(alpha / beta).sum(axis=0) * events.counts[source])[:2000]
+    alpha, beta = (alpha * events.counts[source])[:, strongest], beta[:, strongest]
+    effects = np.diff([(alpha * model.shape.mass(beta, lag)).sum(axis=0) for lag in lags], axis=0, prepend=0)
+    reached = np.maximum(sign * effects, 0).sum(axis=1).cumsum()
+    if not reached[-1] > 0.01 * np.abs(effects).sum():
+        return None
     half, most = np.interp([0.5, 0.9], reached / reached[-1], lags)
     return float(half), float(most)
 
@@ -48,8 +55,8 @@ def _amount(result: FitResult) -> str:
 def _duration(result: FitResult) -> list[str]:
     said, unit = [], result.events.unit
     for sign, noun in ((1, "excitation"), (-1, "inhibition")):
-        if (sign * result.model.alpha > 0).any():
-            half, most = (duration_in_words(lag, unit, 2) for lag in _lags(result, sign))
+        if lags := _lags(result, sign):
+            half, most = (duration_in_words(lag, unit, 2) for lag in lags)
             said.append(
                 f"Half of the {noun} comes within {half}{'' if unit else ' units of time'}, and nine tenths "
                 f"within {most}."
@@ -68,18 +75,23 @@ def _links(result: FitResult) -> str:
         sureness = np.nan_to_num(
             np.abs(model.layers[0] / result.standard_errors["alpha"].reshape(model.layers[0].shape))
         ).max(axis=0)
+    if result.family.sparse:
+        sureness = np.where(result.links & (strength != 0), np.inf, 0.0)
     bar = np.sqrt(2 * np.log(20 * model.size**2))  # about the 5% point of the largest among all links
     clear = (sureness > bar) & ~np.eye(model.size, dtype=bool)
     order = [
         np.unravel_index(k, clear.shape)
         for k in np.argsort(-np.abs(strength) * clear, axis=None)[: min(clear.sum(), 3)]
     ]
-    own = int(np.count_nonzero((np.diag(sureness) > bar) & (np.diag(strength) > 0)))
+    selfish = (np.diag(sureness) > bar) & (
+        np.diag(model.excitation_within(result.events.end - result.events.beginning)) > 0
+    )
+    own = int(selfish.sum())
     selves = {0: "", model.size: " Each stream also excites itself."}.get(
         own, f" {own} of the {model.size} streams also excite themselves."
     )
     if own == 1:
-        selves = f" Only {names[int(np.argmax((np.diag(sureness) > bar) & (np.diag(strength) > 0)))]} excites itself."
+        selves = f" Only {names[int(selfish.argmax())]} excites itself."
     if not order:
         return "No stream clearly drives another." + selves.replace(" also", "")
     listed = (
@@ -90,6 +102,18 @@ def _links(result: FitResult) -> str:
     more = f", among {counted(int(clear.sum()), 'clear link')} between streams" if clear.sum() > len(order) else ""
     said = f"{'; '.join(listed)}{more}.{selves}"
     return "S" + said[1:] if said.startswith("stream ") else said
+
+
+def _sizes(result: FitResult) -> str:
+    marks, events = result.model.marks, result.events
+    assert marks is not None
+    seen = float(marks.weights(marks.excess(events.marks), events.streams).mean())
+    if seen > 0.7:
+        return "Bigger events excite more."
+    return (
+        "Bigger events excite more, and ρ counts on bigger ones than were seen. With the data's own it is "
+        f"{seen * result.rho:.2f}."
+    )
 
 
 def story(result: FitResult) -> list[str]:
@@ -103,7 +127,7 @@ def story(result: FitResult) -> list[str]:
         if model.size > 1:
             said.append(_links(result))
         if model.marks is not None and model.marks.slope.any():
-            said.append("Bigger events excite more.")
+            said.append(_sizes(result))
     if form is not None and model.baseline is not None:
         levels = model.mu @ model.baseline.factors / max(model.mu.sum(), 1e-300)
         period = f" every {duration_in_words(model.baseline.span, result.events.unit)}" if model.baseline.repeat else ""

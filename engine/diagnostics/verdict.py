@@ -114,10 +114,11 @@ class Verdict:
                 else skipped.strip()
             )
         remedy = self.remedy
-        won = f"lowers the BIC by {remedy.gain:,.0f}" if remedy.gain > 0 else "was tried"
+        won = f"the BIC falls by {remedy.gain:,.0f}, " if remedy.gain > 0 else ""
         left = "then pass" if not remedy.size else f"still depart by {remedy.size:.1%}"
         return (
-            f"{remedy.cause} {remedy.step} {won}: ρ goes from {self.result.rho:.2f} to {remedy.result.rho:.2f}, and "
+            f"{remedy.cause} With “{remedy.step}” {won}ρ goes from {self.result.rho:.2f} to "
+            f"{remedy.result.rho:.2f}, and "
             f"the residuals {left}."
         )
 
@@ -168,7 +169,7 @@ def _observed_otherwise(
     streams = tuple(residual_checks(other.model, other.events, other))
     old, new = (max(each.size for each in checks) for checks in (before, streams))
     if new < 0.8 * old or (abs(other.rho - result.rho) > 0.05 and new <= 1.25 * old):
-        step = " and ".join(f"“{each.label}”" for each in taken)
+        step = "; ".join(each.label for each in taken)
         return Remedy(step, " ".join(each.reason for each in taken), float("nan"), other, streams, tuple(taken))
     return None
 

@@ -23,7 +23,7 @@ from .result import FitResult
 from .sparse import sparse_links
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Bootstrap:
     """Refits to simulated data.
 

@@ -27,7 +27,7 @@ _FEW_LINKS = 25  # up to so many, each is tested by a refit of everything
 _ENOUGH = 10  # a bootstrap stops at so many statistics as large as the data's
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Granger:
     """Tests of αᵢⱼ = 0. All arrays are (M, M), oriented like alpha; links held at zero are NaN.
 

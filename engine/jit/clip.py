@@ -91,6 +91,42 @@ def _root(curve: Curve, level: float, a: float, b: float, rising: bool) -> float
     return t
 
 
+@helper
+def _root_of_two(curve: Curve, level: float, a: float, b: float, rising: bool) -> float:
+    (first, second), (slow, fast), t = (curve.heights[0], curve.heights[1]), (curve.rates[0], curve.rates[1]), a
+    for _ in range(100):
+        one, other = first * math.exp(-slow * t), second * math.exp(-fast * t)
+        value, slope = level + one + other, -slow * one - fast * other
+        a, b = (t, b) if (value < 0) == rising else (a, t)
+        step = value / (slope - value * (slow * slow * one + fast * fast * other) / (2 * slope))  # Halley's
+        if abs(step) <= 1e-6 * t and a <= t - step <= b:
+            return t - step
+        if b - a <= 1e-15 * b:
+            break
+        t = t - step if a < t - step < b else (a + b) / 2
+    return t
+
+
+@helper
+def _below_of_two(curve: Curve, level: float, length: float) -> int:
+    """Two exponentials turn at most once, at a lag in closed form, and are monotone on either side."""
+    first, second, slow, fast = curve.heights[0], curve.heights[1], curve.rates[0], curve.rates[1]
+    turn = length
+    if first * second < 0 and slow != fast:
+        turn = min(max(math.log(-second * fast / (first * slow)) / (fast - slow), 0.0), length)
+    a, left, count = 0.0, level + first + second, 0
+    for b in (turn, length):
+        if b > a:
+            right = level + first * math.exp(-slow * b) + second * math.exp(-fast * b)
+            if left < 0 or right < 0:
+                root = _root_of_two(curve, level, a, b, left < 0) if (left < 0) != (right < 0) else a
+                if not (count and left < 0):
+                    curve.below[count, 0], count = a if left < 0 else root, count + 1
+                curve.below[count - 1, 1] = b if right < 0 else root
+            a, left = b, right
+    return count
+
+
 @rare_helper
 def find_below(curve: Curve, level: float, length: float) -> int:
     """Fill `curve.below` with the stretches of [0, length] on which the curve is negative. Returns their number."""
@@ -104,6 +140,8 @@ def find_below(curve: Curve, level: float, length: float) -> int:
     if len(curve.heights) == 1:  # one exponential, which is negative
         below[0, 0], below[0, 1] = 0.0, min(math.log(-curve.heights[0] / level) / curve.rates[0], length)
         return 1
+    if len(curve.heights) == 2 and curve.orders[1] == 0:
+        return _below_of_two(curve, level, length)
     a, pending[0], waiting, count = 0.0, length, 1, 0
     while waiting:
         b = pending[waiting - 1]

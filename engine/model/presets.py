@@ -147,7 +147,7 @@ PRESETS = {
         "Two rivals",
         "Each excites itself and holds the other back, so they take turns.",
         150,
-        Model([1.0, 1.0], [[0.4, -0.6], [-0.6, 0.4]], 0.5, _AB),
+        Model([1.0, 1.0], [[0.25, -0.3], [-0.3, 0.25]], 0.5, _AB),
     ),
     "pacemaker": Preset(
         "A rhythm from delayed inhibition",

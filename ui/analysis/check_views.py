@@ -25,13 +25,13 @@ def remedy_button(verdict: Verdict) -> None:
         return
     if remedy.proposals:
         action(
-            literal(remedy.step.replace("“", "").replace("”", "")),
+            literal(remedy.step),
             "remedy",
             lambda: change(lambda old: old.taking(*remedy.proposals)),
         )
     else:
         action(
-            literal(f"Use it: {remedy.step.lower()}"),
+            literal(f"Use it: {remedy.step[0].lower() + remedy.step[1:]}"),
             "remedy",
             lambda: change(lambda old: old.choosing(remedy.result.family)),
         )
@@ -43,7 +43,12 @@ def remedy_view(verdict: Verdict) -> None:
     assert remedy is not None and verdict.result is not None
     left, right = st.columns([2, 1], gap="medium")
     with left:
-        chart("remedy", remedy_figure(verdict.streams[worst], remedy.streams[worst], worst), id(verdict), fills=True)
+        chart(
+            "before-and-after",
+            remedy_figure(verdict.streams[worst], remedy.streams[worst], worst),
+            id(verdict),
+            fills=True,
+        )
     right.html(verdicts.moved_html(verdict.result, remedy))
 
 

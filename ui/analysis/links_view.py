@@ -59,6 +59,7 @@ def links_view(now: Study) -> None:
     if not now.result.model.alpha.any():
         show.notice("This fit has no links.")
         return
+    picture = st.container()
     with toolbar("links"):
         controls = st.container(horizontal=True, vertical_alignment="bottom", width="content")
         tests = _tests(now)
@@ -82,7 +83,8 @@ def links_view(now: Study) -> None:
         if link := picked_link(point, figure):
             settings["focus"] = None if link[1] == focus else link[1]
 
-    chart("links", figure, id(now.events), on_pick=pick, fills=True)
+    with picture:
+        chart("links", figure, id(now.events), on_pick=pick, fills=True)
     with st.container(key="messages-links"):
         table = _links_table(now, network, tests)
     left, right = st.columns([3, 2] if focus is None else 2, gap="medium")

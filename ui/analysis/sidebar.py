@@ -25,7 +25,7 @@ _MOST_LISTED = 7
 _KEPT = {
     "": "The page's address holds this analysis, so a reload or a link brings it back.",
     "sending": "Saving in this browser…",
-    "kept": "Kept in this browser, with its file, for when you come back. The last five are.",
+    "kept": "Kept in this browser, with its file, for when you come back.",
     "too large": f"This file is too large to keep in the browser (over {KEPT_PACKED_BYTES // 2**20} MB packed), so a "
     "reload loses it. Save the analysis to keep it.",
     "refused": "This browser is not keeping the file, so a reload loses it. Save the analysis to keep it.",
@@ -34,7 +34,7 @@ _KEPT = {
 
 def _steps(analysis: Analysis, page: str) -> str:
     fit = analysis.current
-    fitted = ("done", f"{fit.family.label}; ρ = {radius(fit.rho)}") if fit else ("open", "Not yet")
+    fitted = ("done", f"{fit.family.label}; ρ\u00a0=\u00a0{radius(fit.rho)}") if fit else ("open", "Not yet")
     checked = {None: ("open", "Not yet"), True: ("done", "Passes"), False: ("failed", "Does not pass")}
     asked = analysis.question != Analysis().question
     steps = {

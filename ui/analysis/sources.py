@@ -83,7 +83,8 @@ def resume_buttons(most: int = 1) -> None:
 def source_buttons() -> None:
     """A file, pasted text, an example, or the model's own path."""
     state = session()
-    with toolbar("sources"):
+    welcome, row = st.container(key="drop-zone"), toolbar("sources")
+    with welcome if state.analysis.origin is None else row:
         options = {"accept_multiple_files": True, "label_visibility": "collapsed"}
         upload(
             "Upload a file of events, or a saved analysis",
@@ -91,6 +92,7 @@ def source_buttons() -> None:
             lambda files: use(opened_file(*_as_one(files))),
             **options,
         )
+    with row:
         with st.popover("Paste"):
             st.text_area("Times, one on each line, or a whole table", key="pasted", height=160, width=420)
             action(

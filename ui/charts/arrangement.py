@@ -12,11 +12,11 @@ WIDE = 1.25  # half the width of a larger network, whose half height is 1
 
 
 def _hops(linked: Flags) -> Floats:
-    """The links between each pair, either way. Streams with no path between them are a little further than any."""
+    """The links between each pair, either way. Streams with no path between them are a middling way apart."""
     from scipy.sparse.csgraph import shortest_path
 
     hops = shortest_path(linked, directed=False, unweighted=True)
-    return np.where(np.isfinite(hops), hops, max(hops[np.isfinite(hops)].max(), 1) + 0.7)
+    return np.where(np.isfinite(hops), hops, 0.4 * hops[np.isfinite(hops)].max() + 1.5)
 
 
 def _least_stress(hops: Floats) -> Any:
@@ -35,6 +35,19 @@ def _least_stress(hops: Floats) -> Any:
     return places
 
 
+def _spread(places: Any) -> Any:
+    """Stretched to fill the frame, with close neighbours pushed apart to leave room for their arrows."""
+    room = 1.55 / np.sqrt(len(places))
+    for _ in range(25 if len(places) < 300 else 3):
+        across, up = (2 * (each - each.min()) / (np.ptp(each) or 1) - 1 for each in (places.real, places.imag))
+        framed = WIDE * across + 1j * up
+        apart = framed[:, None] - framed
+        places = framed + 0.3 * (np.maximum(room - np.abs(apart), 0) * apart / np.maximum(np.abs(apart), 1e-9)).sum(
+            axis=1
+        )
+    return framed
+
+
 @lru_cache(maxsize=8)
 def _arranged(packed: bytes, size: int) -> tuple[Ints, Any]:
     from scipy.cluster.hierarchy import leaves_list, linkage
@@ -43,8 +56,7 @@ def _arranged(packed: bytes, size: int) -> tuple[Ints, Any]:
     hops = _hops(linked)
     places = _least_stress(hops)
     tree = linkage(hops[np.triu_indices(size, 1)], "average", optimal_ordering=size <= 150)
-    across, up = (2 * (each - each.min()) / (np.ptp(each) or 1) - 1 for each in (places.real, places.imag))
-    return leaves_list(tree), WIDE * across + 1j * up
+    return leaves_list(tree), _spread(places)
 
 
 def arranged(linked: Flags) -> tuple[Ints, Any]:

@@ -86,8 +86,15 @@ def pace_figure(outlook: Outlook) -> Figure:
     """The expected intensity, and the chance of an event by each time."""
     future, events = outlook.future, outlook.events
     sheet, clock, colour = Sheet(230, 330), Clock.of(events), _look(events, outlook.stream)[1]
-    rate = sheet.cell("Expected intensity", clock.axis | {"nticks": 4}, {"rangemode": "tozero"}, clock=clock)
-    rate.line(future.times, future.intensity[:, outlook.streams].sum(axis=1), colour)
+    rate = sheet.cell(
+        "Expected intensity",
+        clock.axis | {"nticks": 4},
+        {"rangemode": "tozero"},
+        "while open" if events.closed else "",
+        clock,
+    )
+    open_ = ~events.clock(future.times[-1]).is_closed(future.times)
+    rate.line(future.times[open_], future.intensity[open_, outlook.streams].sum(axis=1), colour)
     soon = sheet.cell("The next event has come", f"Wait ({events.unit})" if events.unit else "Wait", _CHANCE)
     first = future.waits[:, outlook.streams].min(axis=1)
     waits = np.linspace(0, np.quantile(np.minimum(first, np.ptp(future.times)), 0.98), 150)

@@ -42,7 +42,7 @@ def link_matrix(
     size = len(names)
     numbered = size < (12 if roomy else 6)
     remarks = [] if numbered else [f"strongest: {figure(values.flat[np.abs(shades).argmax()], 2)}"]
-    remarks += ["red inhibits"] if (shades < 0).any() else []
+    remarks += ["red inhibits"] if (shades < 0).any() and roomy else []
     panel = sheet.cell(title, *_axes(sheet, names, roomy), " · ".join(remarks))
     full = 0.55 if numbered else 1.0
     cells: dict[str, Any] = {"type": "heatmap", "z": shades, "zmin": -1, "zmax": 1, "showscale": False}
@@ -64,5 +64,12 @@ def link_matrix(
     if numbered:
         to, source = np.indices(values.shape).reshape(2, -1)
         text = [figure(value, 2 if size > 3 else 3) for value in values.ravel()]
-        panel.trace(source, to, mode="text", text=text, hoverinfo="skip", textfont={"size": 10} if size > 3 else {})
+        panel.trace(
+            source,
+            to,
+            mode="text",
+            text=text,
+            hoverinfo="skip",
+            textfont={"size": 10} if size > (7 if roomy else 3) else {},
+        )
     return panel

@@ -31,7 +31,7 @@ def _look(size: int, pixels: float) -> _Look:
     if size <= RING:
         return _Look(0.27, 0.31, 1.0) if size < 3 else _Look(0.24, 0.3, 0.95)
     pixel = 2.3 / pixels
-    return _Look(13 * pixel, 0.0, 62 * pixel) if size <= MOST_CIRCLED else _Look(4 * pixel, 0.0, 36 * pixel)
+    return _Look(13 * pixel, 0.0, 62 * pixel) if size <= MOST_CIRCLED else _Look(4 * pixel, 0.0, 22 * pixel)
 
 
 def _ribbon(spine: Any, width: float, scale: float, bar: bool) -> Any:
@@ -132,7 +132,13 @@ def network(
         if len(spine) < 6 or spine[-1] == spine[-2]:
             continue
         colour = stream_colour(j) if ring else ALARM if weights[i, j] < 0 else ACCENT
-        opacity = (1.0 if ring else 0.7) if lit is None or lit[i, j] else 0.55 if ring else 0.13
+        opacity = (
+            (1.0 if ring else 0.7 if size <= MOST_CIRCLED or focus is not None else 0.4)
+            if lit is None or lit[i, j]
+            else 0.55
+            if ring
+            else 0.1
+        )
         width = 0.008 + (0.07 if ring else 0.035) * strengths[i, j] / widest
         ribbons.setdefault((colour, opacity), []).append(_ribbon(spine, width, look.arrows, weights[i, j] < 0))
         handles += [

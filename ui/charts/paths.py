@@ -126,7 +126,7 @@ def _bars(panel: Panel, events: Events, start: float, end: float, counting: Pane
 
 def raster(panel: Panel, events: Events, start: float, end: float, counting: Panel | None = None, **style: Any) -> str:
     """A lane for each stream, and its counting process if there is a panel for that. Returns how to read it."""
-    if len(events.names) > 2 * CROWD:
+    if len(events.names) > CROWD:
         return _crowd(panel, events, start, end, counting)
     if events.bin_width and end - start < 20 * PIXELS * events.bin_width:
         return _bars(panel, events, start, end, counting)
@@ -185,7 +185,14 @@ def lane_share(events: Events) -> float:
     """The height of a raster, in pixels. Bars of counts need more than ticks."""
     streams = len(events.names)
     counted = events.bin_width is not None and events.ties > len(events) / 20
+    if streams > CROWD:
+        return 120.0
     return float(np.clip(90 + 25 * streams if counted else 14 * streams + 12, 30, 170))
+
+
+def lanes_named(events: Events) -> int:
+    """The most names that a raster has room for."""
+    return CROWD if len(events.names) <= CROWD else 5
 
 
 def only_in(events: Events, other: Events) -> list[Floats]:
@@ -228,7 +235,7 @@ def path_figure(
     rows: list[Row] = [(70.0, {})] * (model.marks is not None) + [
         (170.0, rising | ({"range": [0, top]} if top else {}))
     ]
-    rows += [(lane_share(events), sheet.lanes(events.names))] + [(75.0, {})] * counts
+    rows += [(lane_share(events), sheet.lanes(events.names, most=lanes_named(events)))] + [(75.0, {})] * counts
     panels = sheet.stack(Clock.of(events), events.start, events.end, rows)
     if model.marks is not None:
         panels[0].heading("Marks", "the largest component" * model.marks.vector)
@@ -255,7 +262,7 @@ def events_figure(events: Events, start: float, end: float) -> Figure:
     """Events with no model: their marks, the raster and the counting processes."""
     sheet = Sheet(220 + int(lane_share(events)) + 80 * (events.marks is not None))
     rows: list[Row] = [(70.0, {})] * (events.marks is not None) + [
-        (lane_share(events), sheet.lanes(events.names)),
+        (lane_share(events), sheet.lanes(events.names, most=lanes_named(events))),
         (120.0, {}),
     ]
     *marks, lanes, counting = sheet.stack(Clock.of(events), events.start, events.end, rows)

@@ -96,7 +96,7 @@ def map_figure(
 
 def eigenvalue_figure(eigenvalues: Any) -> Figure:
     """The eigenvalues of G in the unit circle."""
-    sheet, reach = Sheet(300), 1.15 * max(1.0, np.abs(eigenvalues).max())
+    sheet, reach = Sheet(300), 1.15 * max(1.35, np.abs(eigenvalues).max())
     x, y = ({"title": title, "range": [-reach, reach], "constrain": "domain"} for title in ("Real", "Imaginary"))
     panel = sheet.cell("Eigenvalues of G", x, y | {"scaleanchor": "x"}, "stable inside the circle")
     circle, inside = np.exp(2j * np.pi * np.linspace(0, 1, 121)), np.abs(eigenvalues) < 1 - 1e-13

@@ -20,13 +20,17 @@ from ..text.markup import Fact, Stream
 from ..text.models import cut_short, rho_fact
 
 
-def numbers(model: Model, events: Events, run: Run) -> str:
+def numbers(model: Model, events: Events, run: Run, running: bool) -> str:
     """ρ, and each stream's long-run rate beside this path's. Without a formula, that of a long simulation."""
     means = run("Simulating the long run", simulated_rates, model, 10_000) if model.inhibits else model.stationary_mean
     means = [BLANK] * model.size if means is None else list(map(figure, means))
     title = "Long-run rate, simulated" if model.inhibits else "Stationary mean"
     rates, share = list(map(figure, events.counts / events.exposure)), triggered_share(model)
     facts = [rho_fact(model), *([] if share is None else [Fact("Triggered", percent(share), "of all events")])]
+    if running:
+        return markup.facts(
+            [*facts, *(Fact(title, means[i], model.names[i]) for i in range(model.size if model.size < 5 else 0))]
+        )
     if model.size == 1:
         long_run = Fact(
             title, means[0], "no formula holds with inhibition" if model.inhibits else "events per unit of time"
@@ -57,11 +61,15 @@ def overview(
                 f"{counted(sum(map(len, added)), 'event')} added and {sum(map(len, lost)):,} lost."
             )
         )
+    running = state.settings.get("running", False)
     traced = run("Tracing the intensity", trace, model, events, start, end)
     frame: dict[str, Figure | str] = {
-        "numbers": numbers(model, events, run) + "".join(notes),
+        "numbers": numbers(model, events, run, running) + ("" if running else "".join(notes)),
         "path": path_figure(
-            traced, 510 if model.size == 1 else 385 if model.size < 7 else 240, model.size < 7, ghost=ghost
+            traced,
+            510 if model.size == 1 else 385 if model.size < 7 else 215 if model.size > 12 else 250,
+            model.size < 7,
+            ghost=ghost,
         ),
     }
     if model.size > 1:

@@ -1,8 +1,10 @@
 """What the server does besides running pages: it serves scripts, ends old sessions, and hides tracebacks."""
 
 import asyncio
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,17 @@ from ..assets import PLOTLY, SCRIPTS
 
 SHELL = Path(__file__).with_name("main.py")
 _SWEEP_SECONDS = 3
+_loading = threading.Lock()
+
+
+def loaded(name: str) -> Any:
+    """A module of this package. The engine loads while the browser does, and two threads must not load it at once."""
+    with _loading:
+        return import_module(f".{name}", __package__)
+
+
+def _prepare() -> None:
+    loaded("around").warmup.compile_first_page()
 
 
 async def _script(request: Request) -> Response:
@@ -25,9 +38,8 @@ async def _script(request: Request) -> Response:
 
 
 async def _live(request: Request) -> Response:
-    from .live_route import answer  # on first use, so that the server is up before the engine is loaded
-
-    return await answer(request)
+    response: Response = await loaded("live_route").answer(request)
+    return response
 
 
 ROUTES = [
@@ -38,15 +50,17 @@ ROUTES = [
 
 @asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
-    """Look for closed tabs for as long as the server runs."""
+    """Get the first page ready, and look for closed tabs for as long as the server runs."""
 
     async def watch() -> None:
+        await asyncio.to_thread(loaded, "around")
+        from ..state.visitors import sweep
+
         while True:
             await asyncio.sleep(_SWEEP_SECONDS)
-            from ..state.visitors import sweep
-
             sweep(st.get_option("server.disconnectedSessionTTL"))
 
+    threading.Thread(target=_prepare, daemon=True).start()
     task = asyncio.create_task(watch())
     yield
     task.cancel()

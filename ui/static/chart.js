@@ -1,6 +1,6 @@
 // The chart widget: see ui/widgets/chart.py.
 
-import { make, saveAs, widget } from "./dom.js"
+import { isDark, make, saveAs, widget } from "./dom.js"
 import { CONFIG, fitted, themed } from "./figure.js"
 import { charts } from "./live.js"
 import { offlinePage } from "./offline.js"
@@ -46,7 +46,7 @@ export class Chart {
 
   look() {
     const style = getComputedStyle(this.root)
-    return { dark: Number(style.color.match(/\d+/)[0]) > 128, family: style.fontFamily }
+    return { dark: isDark(style), family: style.fontFamily }
   }
 
   /** Show a figure as charts/wire.py sends it. While a hand is `moving`, the axes hold still. */

@@ -35,3 +35,7 @@ export function widget(Kind) {
 export function saveAs(name, href) {
   make("a", { href, download: name }).click()
 }
+
+
+/** Whether an element with this computed style has light text. */
+export const isDark = (style) => Number(style.color.match(/\d+/)?.[0]) > 128

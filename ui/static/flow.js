@@ -1,6 +1,6 @@
 // Run on Explore: see ui/exploring/running.py. Times here are seconds of the viewer's own clock.
 
-import { make, widget } from "./dom.js"
+import { isDark, make, widget } from "./dom.js"
 import { ask } from "./live.js"
 
 const STEP = 0.2 // seconds that one answer of the server covers
@@ -95,7 +95,7 @@ class Flow {
 
   paint() {
     const style = getComputedStyle(this.root)
-    const dark = Number(style.color.match(/\d+/)[0]) > 128
+    const dark = isDark(style)
     const colour = (name, opacity = 1) => `rgba(${dark ? this.data.dark[this.data.colours[name]] : this.data.colours[name]},${opacity})`
     const [width, height] = [this.root.clientWidth, Math.min(Math.max(innerHeight - this.canvas.getBoundingClientRect().top - 12, 260), 440)]
     const [across, down] = [width, height].map((each) => Math.round(each * devicePixelRatio))

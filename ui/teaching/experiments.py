@@ -84,7 +84,7 @@ _MAIN = [
     Experiment(
         "pacemaker", "explore", "Can a rhythm come from nowhere?",
         "The baseline is constant. But each event inhibits about 3 units of time later, so every wave makes the next "
-        "silence, and the waves come about 8 apart. Drag the stages down to 1, and the rhythm goes.",
+        "silence, and the waves come about 6 apart. Drag the stages down to 1, and the rhythm goes.",
         preset_scene("pacemaker"),
     ),
     Experiment(

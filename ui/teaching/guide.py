@@ -58,10 +58,12 @@ def lesson_banner(page: str) -> None:
 
 
 def try_this(page: str) -> None:
-    """The page's own experiments."""
+    """The page's own experiments, unless someone's analysis is open on it."""
     state = session()
     steps = [(number, each) for number, each in enumerate(TOURS["main"]) if each.page == page]
-    if not steps or (state.on_data and state.shelf.absent is not None):
+    if not steps or (
+        state.on_data and not state.lesson and (state.analysis.origin is not None or state.shelf.absent is not None)
+    ):
         return
     with st.container(key="try-this"):
         section("Try this")

@@ -17,7 +17,7 @@ def length_in_words(outlook: Outlook) -> str:
     """The horizon, to follow "the next"."""
     events, times = outlook.events, outlook.future.times
     length = float(times[-1] - times[0])
-    named = next((name for each, name in spans(events).items() if abs(each - length) < 1e-6 * length), None)
+    named = next((name for each, name in spans(events).items() if abs(each - length) < 0.01 * length), None)
     return named or duration_in_words(length, events.unit) + ("" if events.unit else " units of time")
 
 
@@ -47,7 +47,7 @@ def sentences(outlook: Outlook) -> list[str]:
         return [f"{expected}{whose} {within}, and {spread}.", many, *since]
     large = outlook.study.sizes.phrase(outlook.size, stream)
     first = f"{_chance(outlook.chance_of_size, len(counts))} chance of {large} {within}."
-    return [first, f"{expected}{whose} of any size, and {spread}.", many, *since]
+    return [first, f"{expected}{whose} in all, and {spread}.", many, *since]
 
 
 def cascade_sentences(outlook: Outlook) -> list[str]:

@@ -60,6 +60,12 @@ def answer(first: str, *rest: str) -> str:
     )
 
 
+def cautions(messages: Iterable[str]) -> str:
+    """Any number of warnings in one box."""
+    lines = "".join(map(paragraph, messages))
+    return f'<div class="hx-notice hx-warning hx-cautions" role="status">{lines}</div>' if lines else ""
+
+
 def stack(*parts: str) -> str:
     """Several things, one under another."""
     return f'<div class="hx-notices">{"".join(parts)}</div>'

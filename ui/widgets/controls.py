@@ -133,7 +133,7 @@ def upload(label: str, key: str, take: Callable[[list[tuple[str, bytes]]], objec
     own = f"upload {key} {state.uploads}"
 
     def taken() -> None:
-        if given := st.session_state[own]:
+        if own == f"upload {key} {state.uploads}" and (given := st.session_state[own]):  # once, though runs overlap
             files = [(each.name, each.getvalue()) for each in (given if isinstance(given, list) else [given])]
             state.uploads += 1
             drop_uploads()

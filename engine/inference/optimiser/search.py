@@ -12,7 +12,7 @@ from .gradient import gradient
 from .point import Point, Solution
 from .problem import Problem
 
-_APART = 0.2  # in log β: signed terms that come closer merge into a delay, with huge jumps of opposite sign
+_APART = 0.04  # in log β: signed terms that come closer merge into a delay, with huge jumps of opposite sign
 _GRID_STEP = 1.2  # in log β; a peak of the likelihood is a few such steps wide
 _HOPELESS = 0.6  # of a scan's range below its top; a step away from a peak, the gain is only down by about 0.3
 _ROUGH = 0.02  # Newton's tolerance during a scan

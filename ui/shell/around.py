@@ -1,0 +1,82 @@
+"""What runs around every page: the navigation, the address, the sidebar and the lesson in progress."""
+
+import numpy as np
+import streamlit as st
+
+from .. import warmup
+from ..analysis.sidebar import analysis_sidebar
+from ..assets import STATIC, static
+from ..editor.sidebar import scene_sidebar
+from ..state.session import Session, session
+from ..state.visitors import register
+from ..teaching.guide import lesson_banner, try_this
+from ..text.titles import ANALYSIS, CAUSES, MORE
+from ..widgets import show
+from ..widgets.controls import refusal
+from . import address, navigation
+from .keeper import KEY, keeper
+
+
+def _style(state: Session) -> str:
+    sheets = ["text.css", "page.css", "widgets.css"]
+    wanted = {
+        "presenting.css": state.settings.get("presenting"),
+        "more.css": state.page in MORE,
+        "learn.css": state.page == "learn",
+    }
+    return f"<style>{static(*sheets, *(name for name, used in wanted.items() if used))}</style>"
+
+
+def _sidebar(state: Session) -> None:
+    if state.page == "learn":
+        return
+    with st.sidebar:
+        if state.on_data and (
+            state.analysis.origin is not None or (state.shelf.absent is not None and not state.lesson)
+        ):
+            analysis_sidebar()
+        else:
+            scene_sidebar(linked=bool(address.link_of(state.scene)))
+
+
+def run() -> None:
+    """One run of the script."""
+    st.set_page_config(layout="wide", page_icon=STATIC / "icon.svg", initial_sidebar_state=350)
+    state, pages = session(), navigation.pages()
+    register(state)
+    page, fresh = navigation.navigate(pages), not state.page
+    here = page.url_path or "explore"
+    if here != state.page:
+        state.page, state.frame, state.move_point = here, None, None
+    st.set_page_config(page_title=f"{page.title} · Hawkes Explorer")
+
+    complaints = address.read_analysis(state) if fresh else []
+    waiting = state.shelf.wanted is not None or address.awaits_fragment(state)
+    if not waiting:
+        complaints += address.read_scene(state)
+        destination, state.destination = state.destination, None
+        if destination not in (None, here):
+            st.switch_page(pages[destination])
+        address.write_scene(state)
+    state.on_data = here in ANALYSIS or (here == "trees" and state.settings.get("trees view") == CAUSES)
+    st.html(_style(state))
+    keeper(state)
+    if waiting:
+        show.text("Opening what this browser has kept…")
+        return
+
+    before, last_frame = state.analysis, state.frame
+    _sidebar(state)
+    with st.container(key="messages-shell"):
+        show.notices(complaints)
+        refusal(KEY)
+    lesson_banner(here)
+    with st.container(key=f"page-{here}"), show.part("error"), np.errstate(all="ignore"):
+        page.run()
+    if state.frame is last_frame:
+        state.frame = None  # this run offered none
+    if state.analysis != before:
+        st.rerun()  # the sidebar and the browser's copy must follow what the page found
+    try_this(here)
+    st.html(f'<i class="hx-receipt" data-id="{state.receipt}"></i>')  # the editor sends no more until this
+    warmup.warm_the_rest()
