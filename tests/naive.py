@@ -1,9 +1,10 @@
 """Slow versions that read like the formulas, and models to try them on. Nothing here calls the engine's numerics."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 from engine import Events, Model
 
@@ -44,9 +45,9 @@ def weights(model, events):
 
     def mean(entry):
         law = mark_law(marks, entry)
-        return (
-            integrate.quad(lambda y: term(entry, y * law.mean()) * law.pdf(y * law.mean()), 0, np.inf)[0] * law.mean()
-        )
+        top = np.inf if marks.largest is None else marks.largest - marks.threshold
+        area = integrate.quad(lambda y: term(entry, y * law.mean()) * law.pdf(y * law.mean()), 0, top / law.mean())[0]
+        return area * law.mean() / law.cdf(top)
 
     x, means = events.marks - marks.threshold, np.array([mean(e) for e in range(len(marks.scale))])
     if marks.vector:
@@ -78,7 +79,7 @@ def _sum(model, events, t, curve, weight):
     past = events.times < t
     alpha, beta = (x.reshape(-1, model.size, model.size)[:, :, events.streams[past]] for x in (model.alpha, model.beta))
     factor = events.jumps[past].T if events.jumps is not None and model.jump_shape else 1
-    return (alpha * curve(np.where(alpha > 0, beta, 1), t - events.times[past]) * weight[past] * factor).sum((0, 2))
+    return (alpha * curve(np.where(alpha != 0, beta, 1), t - events.times[past]) * weight[past] * factor).sum((0, 2))
 
 
 def _initial(model):
@@ -86,16 +87,49 @@ def _initial(model):
     return gap, np.where(gap != 0, np.diag(model.beta.reshape(-1, model.size, model.size)[0]), 1)
 
 
-def intensity(model, events, at):
-    events, p = events.with_history_inside(), model.power
+def height(model, beta, lag):
+    if model.power is not None:
+        return (1 + beta * lag) ** -model.power * np.exp(-lag / (model.taper or np.inf))
+    return stats.gamma.pdf(beta * lag, model.stages) if model.stages > 1 else np.exp(-beta * lag)
+
+
+def signed_intensity(model, events, at):
+    events, curve = events.with_history_inside(), partial(height, model)
     weight, (gap, rate) = weights(model, events), _initial(model)
-    curve = (lambda b, lag: np.exp(-b * lag)) if p is None else (lambda b, lag: (1 + b * lag) ** -p)
     return np.array(
         [base(model, t) + gap * np.exp(-rate * (t - events.start)) + _sum(model, events, t, curve, weight) for t in at]
     ).reshape(-1, model.size)
 
 
+def intensity(model, events, at):
+    return np.maximum(signed_intensity(model, events, at), 0)
+
+
+def by_quadrature(model, events, end):
+    """The compensator at one time, for any model: Gauss's rule between the events, the steps and the roots."""
+    whole, (nodes, shares) = events.with_history_inside(), np.polynomial.legendre.leggauss(12)
+    weight, curve, total = weights(model, whole), partial(height, model), np.zeros(model.size)
+    steps = [] if model.baseline is None else model.baseline.edges
+
+    def level(t):
+        return base(model, t) + _sum(model, whole, t, curve, weight)
+
+    cuts = np.unique([events.start, end, *(t for t in (*events.times, *steps) if events.start < t < end)])
+    for first, last in pairwise(cuts):
+        grid = first + (last - first) * np.linspace(1e-6, 1 - 1e-13, 13) ** 2
+        signs = np.array([level(t) > 0 for t in grid])
+        roots = [
+            optimize.brentq(lambda t, i=i: level(t)[i], *grid[k : k + 2])
+            for k, i in np.argwhere(signs[1:] != signs[:-1])
+        ]
+        for a, b in pairwise(np.unique([first, *grid[3:-1:3], *roots, last])):
+            total += (b - a) / 2 * shares @ np.maximum([level((a + b) / 2 + (b - a) / 2 * x) for x in nodes], 0)
+    return total
+
+
 def compensator(model, events, at):
+    if (model.alpha < 0).any() or model.stages > 1 or model.taper or model.power == 1:
+        return np.array([by_quadrature(model, events, t) for t in at])
     whole, p = events.with_history_inside(), model.power
     weight, (gap, rate) = weights(model, whole), _initial(model)
 
@@ -112,7 +146,8 @@ def compensator(model, events, at):
 def mark_log_density(marks, events):
     x = events.marks - marks.threshold
     if not marks.vector:
-        return sum(mark_law(marks, i).logpdf(x[events.streams == i]).sum() for i in range(len(events.names)))
+        laws, top = [mark_law(marks, i) for i in range(len(events.names))], (marks.largest or np.inf) - marks.threshold
+        return sum((law.logpdf(x[events.streams == i]) - law.logcdf(top)).sum() for i, law in enumerate(laws))
     laws = [mark_law(marks, d) for d in range(x.shape[1])]
     z = np.column_stack([stats.norm.isf(law.sf(x[:, d])) for d, law in enumerate(laws)])
     joint = stats.multivariate_normal(cov=marks.correlation + (1 - marks.correlation) * np.eye(len(laws)))
@@ -126,3 +161,8 @@ def log_likelihood(model, events):
         rates = intensity(model, trial, trial.times)[np.arange(len(trial)), trial.streams]
         total += np.log(rates).sum() - compensator(model, trial, [trial.end]).sum()
     return total
+
+
+def largest_excursion(clock, total):
+    ahead = np.arange(1, len(clock) + 1) - clock
+    return max(np.abs([*ahead, *(ahead - 1), len(clock) - total])) / np.sqrt(total)

@@ -25,6 +25,7 @@ VIEWS = {
         {
             "Intensity": "fitted-intensity",
             "Estimates": "estimates",
+            "Links": None,
             "Compare models": None,
             "Decay profile": "decay-profile",
             "Kernel shape": "kernels",
@@ -34,7 +35,9 @@ VIEWS = {
     "check": (
         "check_view",
         {
-            "Residuals": "residuals",
+            "Residuals": None,
+            "QQ plots": None,
+            "Tests": None,
             "Barcodes": "barcodes",
             "Beside a simulation": "path-simulated",
             "Fano and correlation": "second-order",

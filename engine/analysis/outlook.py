@@ -37,8 +37,9 @@ def spans(events: Events) -> dict[float, str]:
 def usual_horizon(events: Events) -> float:
     """About a twentieth of the data, in everyday terms where it has a unit, and never less than a few bins."""
     wanted = max((events.end - events.start) / 20, 2 * (events.bin_width or 0))
-    near = [each for each in spans(events) if wanted / 8 <= each <= 3 * wanted and each > (events.bin_width or 0)]
-    return min(near, key=lambda each: abs(np.log(2 * each / wanted))) if near else round_up(wanted)
+    near = [each for each in spans(events) if wanted / 8 <= each <= 4 * wanted and each > (events.bin_width or 0)]
+    eventful = [each for each in near if each * len(events) >= 2 * (events.end - events.start) * events.trial_count]
+    return min(eventful) if eventful else max(near, default=round_up(wanted))
 
 
 def _with_sizes(result: FitResult, threshold: float | None, progress: Progress | None = None) -> FitResult:

@@ -1,6 +1,6 @@
 """Fit the neighbours of a fit, within a budget, and remember them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -77,5 +77,14 @@ class Fits:
                 # A simpler model that fits no better does not make this one wrong, unless it changes the answer.
                 matters = higher > 0 or (other.family.sparse and abs(other.rho - base.rho) > 0.05)
                 note = mimicry(other) if mimicry(other) != mimicry(base) else ""
+                if other.family.inhibition and not base.family.inhibition and not other.model.inhibits:
+                    note = "it finds no inhibition"
                 attempts.append(Attempt(move, other, lower, lower > DECISIVE and matters and not note, note))
+        # Dropping idle links lowers the BIC by itself, which is no credit to a baseline that comes with the same step.
+        plain = [
+            each.gain for each in attempts if each.result and each.move.family.zero.all() and not each.move.family.form
+        ]
+        for k, each in enumerate(attempts):
+            if each.move.family.zero.all() and each.move.family.form and each.gain < max(plain, default=0.0) + DECISIVE:
+                attempts[k] = replace(each, decisive=False)
         return sorted(attempts, key=lambda each: -each.gain if each.result else float("inf"))

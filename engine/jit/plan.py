@@ -29,6 +29,7 @@ class Plan(NamedTuple):
     state: Floats  # the cells at the start
     start: float
     end: float
+    halt: Ints  # (1,): another thread sets it to make the sampler give up
 
 
 class Path(NamedTuple):

@@ -42,13 +42,13 @@ def _terms(model: Model, span: float) -> Terms:
     jump = np.zeros((model.size, len(cells)))
     np.add.at(jump, (source, cell), alpha[used])
     return Terms(
-        rates,
-        (cells % width).astype(np.uintp),
-        (cells // width).astype(np.uintp),
-        np.searchsorted(cells // width, np.arange(model.size + 1)).astype(np.uintp),
-        jump,
-        cell[(layer == 0) & (target == source)].astype(np.uintp),
-        stages,
+        rates=rates,
+        rate_of=(cells % width).astype(np.uintp),
+        target_of=(cells // width).astype(np.uintp),
+        first_cell=np.searchsorted(cells // width, np.arange(model.size + 1)).astype(np.uintp),
+        jump=jump,
+        own_cell=cell[(layer == 0) & (target == source)].astype(np.uintp),
+        stages=stages,
     )
 
 

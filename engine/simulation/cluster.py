@@ -93,7 +93,7 @@ def _push_many(
 @kernel
 def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Floats, parents: Ints) -> tuple[int, bool]:
     """`mass` is (M, C): the mean number of children that an event of each stream has in each cell."""
-    terms, steps, sizes, state, start, end = plan
+    terms, steps, sizes, state, start, end, halt = plan
     times, streams, marks, jumps = path
     rng, cells = np.full(1, branch(key, 2)), mass.shape[1]
     keep, other = alias_tables(mass)
@@ -137,7 +137,7 @@ def _grow(plan: Plan, key: np.uint64, path: Path, nursery: _Nursery, mass: Float
                     deficit -= min(state[c], 0.0) * math.exp((start - now) / nursery.lifetime[c])
                 if uniform(rng) * steps.levels[row, stream] < deficit:
                     continue
-        if count == len(times):
+        if count == len(times) or halt[0]:
             break
         times[count], streams[count] = now, stream
         if len(parents):

@@ -3,8 +3,7 @@ under its intensity.
 
 The field depends on the seed alone. So without inhibition, raising any μ or α only adds events, and a longer horizon
 only extends the path. It is cut into strips that double in height, and each strip into tiles whose points follow from a
-hash of their
-position. Only strips under the intensity are visited.
+hash of their position. Only strips under the intensity are visited.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -65,7 +64,7 @@ def _next_point(field: _Field, cursor: int, strip: int, after: float, rng: Rng) 
 @kernel
 def _embed(plan: Plan, key: np.uint64, path: Path, now: float) -> tuple[int, bool]:
     """Enter the field at `now`, counted from the plan's start."""
-    terms, steps, sizes, state, start, end = plan
+    terms, steps, sizes, state, start, end, halt = plan
     times, streams, marks, jumps = path
     levels, state = steps.levels, state.copy()
     size = levels.shape[1]
@@ -111,7 +110,7 @@ def _embed(plan: Plan, key: np.uint64, path: Path, now: float) -> tuple[int, boo
         stream = first // _STRIPS
         current[stream] = first % _STRIPS
         if field.height[first] < levels[row, stream] + excitation(terms, state, stream):
-            if count == len(times):
+            if count == len(times) or halt[0]:
                 return count, False
             times[count], streams[count] = min(start + now, end), stream
             rng[0] = branch(field.rngs[first], 0)  # the point's own marks, whatever the parameters

@@ -50,7 +50,7 @@ def _rising_wait(level: float, deficit: float, rate: float, area: float) -> floa
 @kernel
 def _race(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, bool]:
     """Also writes as many races as fit to `log`: the start, then two waits for each stream."""
-    terms, steps, sizes, state, now, end = plan
+    terms, steps, sizes, state, now, end, halt = plan
     times, streams, marks, jumps = path
     levels, state, rates = steps.levels, state.copy(), terms.rates
     rng, scratch, unused = np.full(1, branch(key, 1)), np.empty((2, scratch_width(terms))), np.empty(0)
@@ -82,7 +82,7 @@ def _race(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
             now, piece = max(now, until), piece + 1
             until, row = piece_end(steps, piece, end), piece_level(steps, piece)
             continue
-        if count == len(times):
+        if count == len(times) or halt[0]:
             return count, False
         times[count], streams[count], now = time, winner, time
         excite(terms, state, winner, draw_sizes(sizes, rng, winner, marks, jumps, count), jumps, count)

@@ -1,6 +1,8 @@
 """From a model to a sampler's plan, and from the sampler's arrays to Events."""
 
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import lru_cache
 from typing import Any
 
@@ -21,6 +23,7 @@ Sampler = Callable[[Plan, np.uint64, Path, int], tuple[int, bool]]
 """Called with a plan, a key, room for the events, and a measure of the working space that it may use."""
 
 MAX_PIECES = 100_000_000
+_LONG_WORK = 5e6  # events times cells: some hundredths of a second
 
 
 def key_of(seed: Seed) -> np.uint64:
@@ -57,14 +60,22 @@ def _steps(model: Model, start: float, end: float) -> Steps:
 def plan_path(model: Model, start: float, end: float, initial: Floats | None = None) -> Plan:
     """A path with no past. `initial` is the drawn value of a random start."""
     terms = terms_of(model, end - start)
-    return Plan(terms, _steps(model, start, end), _sizes(model), initial_state(model, terms, initial), start, end)
+    return Plan(
+        terms,
+        _steps(model, start, end),
+        _sizes(model),
+        initial_state(model, terms, initial),
+        start,
+        end,
+        np.zeros(1, np.int64),
+    )
 
 
 def plan_sequel(model: Model, past: Events, end: float) -> Plan:
     """A path that goes on from the end of `past`, whose excitation carries over."""
     terms = terms_of(model, end - past.beginning)
     state = Sweep(model, past, terms).state_at(past.end)
-    return Plan(terms, _steps(model, past.end, end), _sizes(model), state, past.end, end)
+    return Plan(terms, _steps(model, past.end, end), _sizes(model), state, past.end, end, np.zeros(1, np.int64))
 
 
 def draw_initial(model: Model, key: np.uint64) -> Floats | None:
@@ -92,6 +103,22 @@ def path_fields(model: Model, path: Path, count: int) -> dict[str, Any]:
     return fields
 
 
+def _interruptibly(sampler: Sampler, plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, bool]:
+    """Compiled code does not see Ctrl-C. So a long path runs on a thread of its own, while the main one waits."""
+    brief_work = room * (len(plan.state) + plan.steps.levels.shape[1]) < _LONG_WORK
+    if brief_work or threading.current_thread() is not threading.main_thread():
+        return sampler(plan, key, path, room)
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(sampler, plan, key, path, room)
+        try:
+            while not wait([future], 0.1).done:  # on Windows, only a wait with a limit can be interrupted
+                pass
+        except BaseException:
+            plan.halt[0] = 1
+            raise
+    return future.result()
+
+
 def run(sampler: Sampler, model: Model, plan: Plan, key: np.uint64, cap: int, **fields: Any) -> Events:
     """Run a sampler with more room each time, until the path fits or has `cap` events. The key makes each try alike."""
     mean = model.stationary_mean
@@ -99,7 +126,7 @@ def run(sampler: Sampler, model: Model, plan: Plan, key: np.uint64, cap: int, **
     room = int(min(1.25 * expected + 1024, cap))
     while True:
         path = empty_path(model, min(room, cap))
-        count, finished = sampler(plan, key, path, room)
+        count, finished = _interruptibly(sampler, plan, key, path, room)
         if finished or count == cap or room >= 8 * cap + 4096:
             break
         room *= 4

@@ -69,9 +69,11 @@ def simulated_rates(model: Model, count: int = 30_000) -> Floats | None:
     rate = model.mu.sum()
     for events in (count / 30, count):
         path = simulate(model, events / rate, 0, max_events=10 * count)
+        if path.truncated:
+            return None
         rate = max(len(path), 1) / path.end
     halves = np.diff(path.counts_up_to(np.linspace(0, path.end, 3)).sum(axis=1))
-    return None if path.truncated or halves[1] > 1.5 * halves[0] + 100 else path.counts / path.end
+    return None if halves[1] > 1.5 * halves[0] + 100 else path.counts / path.end
 
 
 def long_path(model: Model, seed: int, count: int, method: str = "auto") -> Events:

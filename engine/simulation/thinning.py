@@ -35,7 +35,7 @@ class Candidates:
 @kernel
 def _thin(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, bool, int]:
     """Also counts the candidates, and writes as many as fit to `log`: time, bound, uniform, outcome, intensities."""
-    terms, steps, sizes, state, now, end = plan
+    terms, steps, sizes, state, now, end, halt = plan
     times, streams, marks, jumps = path
     levels, state = steps.levels, state.copy()
     size = levels.shape[1]
@@ -60,7 +60,7 @@ def _thin(plan: Plan, key: np.uint64, path: Path, log: Floats) -> tuple[int, boo
         for i in range(size):
             stacked += max(levels[row, i] + excitation(terms, state, i), 0.0)
             stream += stacked < height
-        if stream < size and count == len(times):
+        if (stream < size and count == len(times)) or halt[0]:
             return count, False, tried
         if tried < len(log):
             log[tried, 0], log[tried, 1], log[tried, 2] = now, bound, draw

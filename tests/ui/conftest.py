@@ -1,11 +1,15 @@
 import html
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from plotly.graph_objects import Figure
 from streamlit.testing.v1 import AppTest
 
+from engine.analysis.analysis import Analysis
+from engine.analysis.saving import opened_file
+from engine.analysis.study import Study
 from ui.charts.sheet import Sheet
 from ui.shell.navigation import FOLDER
 from ui.shell.server import SHELL
@@ -31,10 +35,32 @@ class Visit:
 
     def press(self, label):
         next(each for each in self.app.button if each.label == label).click()
-        return self.run()
+        self.run()
+        self.app.switch_page(str(FOLDER / f"{self.state.page}.py"))  # the test's own page must follow the app's
+        return self
+
+    def given(self, content, name="mine.csv"):
+        self.state.open(opened_file(name, content))
+        return self.open("data")
+
+    def example(self, key, **changes):
+        self.state.open(replace(Analysis.of_example(key), **changes))
+        return self
+
+    @property
+    def study(self):
+        return Study(self.state.analysis, self.state.scene, self.state.jobs.wait, self.state.found)
 
     def set(self, key, value):
-        kinds = (self.app.selectbox, self.app.number_input, self.app.text_input, self.app.multiselect, self.app.slider)
+        kinds = (
+            self.app.selectbox,
+            self.app.number_input,
+            self.app.text_input,
+            self.app.multiselect,
+            self.app.slider,
+            self.app.checkbox,
+            self.app.radio,
+        )
         next(each for kind in kinds for each in kind if each.key == key).set_value(value)
         return self.run()
 
@@ -44,7 +70,7 @@ class Visit:
 
     @property
     def text(self):
-        spaced = re.sub(r"</(p|td|th|small|strong|span|h1)>", " ", self.markup)
+        spaced = re.sub(r"</(p|td|th|small|strong|span|h1|h2)>", " ", self.markup)
         return html.unescape(re.sub(r"<[^>]*>", "", spaced))
 
     @property
@@ -62,4 +88,9 @@ def visit():
 def strict_figures(monkeypatch):
     """Have plotly validate every figure, which the app skips for speed."""
     build = Sheet.figure
-    monkeypatch.setattr(Sheet, "figure", lambda sheet: Figure(build(sheet).to_dict()))
+
+    def validated(sheet):
+        Figure(build(sheet)._asdict())
+        return build(sheet)
+
+    monkeypatch.setattr(Sheet, "figure", validated)

@@ -1,21 +1,30 @@
 """What the figures draw is what the engine computed."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from engine import Model, intensity, simulate
+from engine import Events, Model, intensity, simulate
+from engine.model.networks import network
 from engine.simulation.perfect import propose
 from engine.simulation.thinning import record_thinning
 from naive import CHEN, LOPSIDED
-from ui.charts.paths import PIXELS, path_figure, trace
+from ui.charts.arrangement import arranged
+from ui.charts.paths import PIXELS, events_figure, path_figure, trace
 from ui.charts.perfect import clusters_figure
 from ui.charts.regimes import map_figure
 from ui.charts.structure import picked_link, structure_figure
 from ui.charts.thinning import thinning_figure
+from ui.charts.trees import tree_rows
+
+
+def traces(figure):
+    return [SimpleNamespace(**each) for each in figure.data]
 
 
 def named(figure, name):
-    return [each for each in figure.data if each["name"] == name]
+    return [each for each in traces(figure) if each.name == name]
 
 
 def test_jumps_are_vertical_and_counts_end_at_the_totals():
@@ -35,15 +44,15 @@ def test_a_long_path_is_reduced_without_losing_its_peak_or_its_count():
     curve, counts = named(figure, events.names[0])
     late = events.times >= 5000
     peak = (intensity(CHEN, events, events.times[late])[:, 0] + CHEN.alpha[0, events.streams[late]]).max()
-    assert max(len(each.x) for each in figure.data) <= 2 * PIXELS + 2
+    assert max(len(each.x) for each in traces(figure)) <= 2 * PIXELS + 2
     assert (curve.y.max(), counts.y[-1]) == (pytest.approx(peak), events.counts[0])
 
 
 def test_an_arrow_ends_at_its_target_and_picks_its_link():
     figure = structure_figure(LOPSIDED, None)
-    nodes, handles = figure.data[-1], figure.data[-2]
-    assert np.array_equal(figure.data[0].z * max(1, LOPSIDED.branching_matrix.max()), LOPSIDED.branching_matrix)
-    links = {picked_link({"custom": code}, LOPSIDED.size) for code in handles.customdata}
+    nodes, handles = traces(figure)[-1], traces(figure)[-2]
+    assert np.array_equal(traces(figure)[0].z * max(1, LOPSIDED.branching_matrix.max()), LOPSIDED.branching_matrix)
+    links = {picked_link({"custom": code, "kind": "scatter"}, figure) for code in handles.customdata}
     assert links == set(map(tuple, np.argwhere(LOPSIDED.alpha > 0)))
     for target, source in (link for link in links if link[0] != link[1]):
         own = handles.customdata == target * LOPSIDED.size + source
@@ -54,7 +63,7 @@ def test_an_arrow_ends_at_its_target_and_picks_its_link():
 def test_each_candidate_is_drawn_in_the_band_that_its_sentence_names():
     record = record_thinning(CHEN, 50, 3)
     figure = thinning_figure(CHEN, record, 60)
-    ringed, captions = named(figure, "This candidate")[0], figure.layout.meta["player"]["captions"]
+    ringed, captions = named(figure, "This candidate")[0], figure.layout["meta"]["player"]["captions"]
     tops = intensity(CHEN, record.events, ringed.x).cumsum(axis=1)
     endings = [f"event of {name}." for name in CHEN.names] + ["the bound comes down."]
     bands = (ringed.y[:, None] > tops).sum(axis=1)
@@ -70,7 +79,7 @@ def test_kept_clusters_are_starred_past_time_zero():
 def test_a_stream_that_another_hides_shows_round_it():
     def widths(model):
         figure = path_figure(trace(model, simulate(model, 20, 1), 0, 20))
-        return [named(figure, name)[0].line.width for name in model.names]
+        return [named(figure, name)[0].line["width"] for name in model.names]
 
     under, over = widths(Model([0.5, 0.5], [[0.3, 0.3], [0.3, 0.3]], 1.0))
     assert under >= over + 2 and len(set(widths(CHEN))) == 1
@@ -81,9 +90,63 @@ def test_the_label_of_a_region_keeps_clear_of_the_model():
     rho = np.add.outer(at, at)
 
     def stable_label(here):
-        notes = map_figure((at, at), ("x", "y", "ρ"), "rho", rho, rho, here).layout.annotations
-        return next((note.x, note.y) for note in notes if note.text.startswith("Stable"))
+        notes = map_figure((at, at), ("x", "y", "ρ"), "rho", rho, rho, here, False, False).layout["annotations"]
+        return next((note["x"], note["y"]) for note in notes if note["text"].startswith("Stable"))
 
     usual = stable_label((0.9, 0.9))
     moved = stable_label(usual)
     assert np.hypot(*np.subtract(moved, usual)) > 0.1 and sum(moved) < 1
+
+
+def test_the_edge_of_stability_is_drawn_where_rho_is_one():
+    at = np.linspace(0.005, 0.995, 100)
+    rho = 1.6 * np.hypot(*np.meshgrid(at, at))
+    edge = traces(map_figure((at, at), ("x", "y", "ρ"), "rho", rho, rho, (0.1, 0.1), False, False))[1]
+    assert np.hypot(edge.x, edge.y) == pytest.approx(1 / 1.6, abs=1e-4) and np.abs(np.diff(edge.x)).max() < 0.02
+
+
+def test_an_inhibiting_link_is_red_in_the_matrix_and_ends_in_a_bar():
+    def widest_end(alpha):
+        matrix, arrow, *_ = (
+            each
+            for each in traces(structure_figure(Model([1, 1], [[0, 0], [alpha, 0]], 1.0), None))
+            if each.type == "heatmap" or getattr(each, "fill", None)
+        )
+        assert matrix.z[1, 0] == alpha and matrix.zmin == -1
+        outline = (arrow.x + 1j * arrow.y)[:-1]
+        return np.sort(np.abs(outline - 1))[:2]
+
+    assert np.ptp(widest_end(-0.5)) < 0.05 < np.ptp(widest_end(0.5))  # two corners, against one tip
+
+
+def test_communities_show_in_the_order_and_in_the_places_whatever_their_numbers():
+    shuffle = np.random.default_rng(1).permutation(40)
+    side = shuffle < 20
+    order, places = arranged(network("communities", 40).alpha[np.ix_(shuffle, shuffle)] > 0)
+    apart = np.abs(places[:, None] - places)
+    assert (
+        np.count_nonzero(np.diff(side[order])) == 1
+        and apart[np.ix_(side, ~side)].mean() > 1.5 * apart[np.ix_(side, side)].mean()
+    )
+    assert np.sort(apart, axis=1)[:, 1].min() > 0.15
+
+
+def test_each_family_has_its_own_lane_and_no_branches_cross():
+    events = simulate(CHEN, 400, 2, "cluster")
+    parents, times, founder = events.parents[:300], events.times[:300], events.founders()[:300]
+    rows, borders = tree_rows(parents)
+    assert np.array_equal(np.searchsorted(borders, rows) - 1, np.unique(founder, return_inverse=True)[1])
+    child = np.flatnonzero(parents >= 0)
+    start, low, high = times[parents[child]], *np.sort([rows[child], rows[parents[child]]], axis=0)
+    passes = (
+        (start[:, None] < start) & (start < times[child, None]) & (low < rows[child, None]) & (rows[child, None] < high)
+    )
+    assert not passes.any() and len(child) > 200
+
+
+def test_counts_are_drawn_as_bars():
+    events = Events.from_streams([[0.2, 0.4, 0.9, 2.5]], 3).binned(1)
+    bars = traces(events_figure(events, 0, 3))[0]
+    assert bars.x.tolist() == [0, 0, 1, 1, 2, 2, 3, 3] and (bars.y[0] - bars.y[1:-1:2]) / 0.88 == pytest.approx(
+        [1, 0, 1 / 3]
+    )

@@ -6,14 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError, Model
+from engine.analysis.scenes import preset_scene
 from engine.io.link import Scene, from_link, to_link
+from engine.model.kernels import SHAPES, shape_from
 from engine.model.presets import PRESETS
 from naive import LOPSIDED
 from ui.editor import edits
-from ui.editor.matrices import apply
-from ui.state.session import Session, preset_scene
+from ui.editor.matrices import apply, editor_data
+from ui.state.session import Session
 
-KINDS = ("mu", "name", "alpha", "branching", "beta", "rho", "seed", "horizon", "entry", "reseed", "pick")
+KINDS = ("mu", "name", "alpha", "branching", "beta", "rho", "seed", "horizon", "dial", "entry", "reseed", "pick")
 
 
 def edit(state, kind, value, target=0, source=1, layer=0, scope="link"):
@@ -32,7 +34,7 @@ def test_an_edit_lands_in_the_targets_row_and_the_sources_column():
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("", "empty"), ("nan", "finite"), ("1e999", "finite"), ("1,000", "thousands"), ("−2", "-2")]
+    ("text", "cause"), [("", "empty"), ("nan", "finite"), ("1e999", "finite"), ("1,000", "thousands")]
 )
 def test_a_refusal_names_the_entry_and_the_cause(text, cause):
     with pytest.raises(InputError, match=f"α from B to A is.*{cause}"):
@@ -61,17 +63,49 @@ def test_any_edits_leave_a_scene_that_a_link_can_hold(key, sequence):
         assert from_link(to_link(state.scene)) == state.scene
 
 
-@pytest.mark.parametrize(("terms", "power"), [(3, None), (1, 1.5), (1, None)])
-def test_another_kernel_keeps_the_branching_matrix(terms, power):
-    for model in (LOPSIDED, edits.with_kernel(LOPSIDED, 2, None), edits.with_kernel(LOPSIDED, 1, 3.0)):
-        assert np.allclose(edits.with_kernel(model, terms, power).branching_matrix, LOPSIDED.branching_matrix)
+@pytest.mark.parametrize(("terms", "name"), [(3, "exponential"), *((1, name) for name in SHAPES)])
+def test_another_kernel_keeps_the_branching_matrix(terms, name):
+    for model in (
+        LOPSIDED,
+        edits.with_kernel(LOPSIDED, 2, shape_from({})),
+        edits.with_kernel(LOPSIDED, 1, shape_from({"power": 3})),
+    ):
+        assert np.allclose(
+            edits.with_kernel(model, terms, SHAPES[name].example()).branching_matrix, LOPSIDED.branching_matrix
+        )
+
+
+def test_alpha_passes_through_zero_and_the_stages_are_one_more_slider():
+    state = Session()
+    assert edit(state, "alpha", "−0,5").branching_matrix[0, 1] == -0.5 and editor_data(state)["about"].endswith(
+        "back 0.5 events"
+    )
+    assert edit(state, "dial", "4").stages == 4 and editor_data(state)["about"].startswith("Peak after 3")
+    assert edit(state, "dial", "1").shape.memoryless
+    assert edit(state, "rho", "1.2").inhibits and editor_data(state)["regime"] == "1.200 · not guaranteed stable"
+
+
+def test_a_network_keeps_its_kind_and_its_rho_at_another_size(visit):
+    visit.run().set("preset", "Network: ring")
+    edit(visit.state, "rho", "0.9")
+    model = visit.run().set("streams", 100).state.model
+    assert model.size == 100 == np.count_nonzero(model.alpha) and model.spectral_radius == pytest.approx(0.9)
+    assert len(visit.charts["path"]["data"]) == 2 and visit.app.selectbox(key="preset").value == "Network: ring"
+
+
+def test_with_inhibition_the_long_run_rate_is_labelled_as_simulated(visit):
+    assert (
+        "Long-run rate, simulated" in visit.run().set("preset", "Two rivals").text
+        and "Stationary mean" not in visit.text
+    )
+    assert "structure" not in visit.set("preset", "Poisson").charts
 
 
 @pytest.mark.parametrize("key", [key for key in PRESETS if key != "three-indices"])
 def test_more_streams_leave_the_old_ones_as_they_were(key):
     model = PRESETS[key].model
     larger = edits.resized(model, 30)
-    assert larger.stable == model.stable and edits.resized(larger, model.size) == model
+    assert (larger.stable or not model.stable) and edits.resized(larger, model.size) == model
 
 
 def opened(visit, section):

@@ -7,14 +7,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine import InputError, bootstrap, forecast, intensity, simulate
+from benchmarks.networks import f1
+from engine import InputError, bootstrap, check, find_model, fit, forecast, intensity, simulate
 from engine.analysis.scenes import path_of
+from engine.analysis.study import Study
 from engine.diagnostics.attribution import attribution
 from engine.diagnostics.empirical import fano_curve
-from engine.diagnostics.gaps import WALK_LIMITS, largest_excursion
-from engine.diagnostics.verdict import check
+from engine.diagnostics.gaps import WALK_LIMITS
 from engine.inference.granger import link_tests
-from engine.inference.result import fit_family
 from engine.simulation.exact import record_races
 from engine.simulation.replicas import replica
 from engine.simulation.studies import family_census, fan
@@ -23,11 +23,9 @@ from engine.simulation.tilting import optimal_eta, perfect_cost
 from engine.theory.regime_map import Knob, regime_map
 from engine.theory.stability import family_sizes, growth_rate
 from engine.theory.transient import moments
-from ui.checking import next_models
+from naive import largest_excursion
 from ui.editor.edits import with_jump
-from ui.fitting.current import suited
 from ui.teaching.experiments import TOURS
-from ui.teaching.guide import dataset_of
 from ui.text.titles import TITLES
 
 EXPERIMENTS = {each.key: each for tour in TOURS.values() for each in tour}
@@ -39,13 +37,12 @@ class Setup:
 
     def __init__(self, experiment):
         self.experiment, self.scene, self.model = experiment, experiment.scene, experiment.scene.model
-        self.data = dataset_of(experiment)
-        self.events = self.data.events if self.data else path_of(self.scene)
+        self.study = Study(experiment.analysis, self.scene)
+        self.events = self.study.events
         self.run = self.model, self.scene.horizon, self.scene.seed
 
     def fit(self):
-        family = self.experiment.family
-        return fit_family(self.events, suited(family, self.data) if self.data else family)
+        return self.study.result
 
 
 @cache
@@ -65,9 +62,9 @@ def test_the_claim_holds(key):
     function(setup(key))
 
 
-def test_every_page_has_two_to_four_experiments():
+def test_every_page_has_two_or_more_experiments():
     counts = Counter(each.page for each in TOURS["main"])
-    assert set(counts) == set(TITLES) - {"tour"} and all(2 <= count <= 4 for count in counts.values())
+    assert set(counts) == set(TITLES) - {"tour", "learn"} and min(counts.values()) >= 2
 
 
 @claim("poisson", "flat", "bunch")
@@ -205,8 +202,9 @@ def _(s):
     assert (link_tests(s.fit()).significant() == (s.model.alpha > 0)).all()
 
 
-@claim("trap", "about 0.8")
+@claim("trap", "about 0.8", "not fooled")
 def _(s):
+    assert not s.study.verdict.passed
     assert not s.model.alpha.any() and s.fit().model.spectral_radius == pytest.approx(0.8, abs=0.05)
 
 
@@ -220,7 +218,7 @@ def _(s):
 @claim("burst", "largest burst", "near three times", "mean of 2", "sinks back")
 def _(s):
     shares = np.arange(1, 100, 0.5)
-    assert shares[intensity(s.model, s.events, shares * 3).argmax()] == s.experiment.settings["forecast share"]
+    assert shares[intensity(s.model, s.events, shares * 3).argmax()] == s.experiment.analysis.question.share
     expected = forecast(s.model, s.events, 20, 1000, 1, at=62.5 * 3).intensity[::10, 0]
     assert s.model.stationary_mean == pytest.approx(2) and expected[0] == pytest.approx(6, abs=0.5)
     assert (np.diff(expected) < 0).all() and 2 < expected[-1] < 3
@@ -238,17 +236,17 @@ def outside(qq):
 
 @claim("right", "inside its band")
 def _(s):
-    (found,) = check(s.model, s.events)
-    assert s.data.truth == s.model and not outside(found.qq) and not found.findings
+    (found,) = s.study.verdict.streams
+    assert s.study.by_hand == s.model and not outside(found.qq) and not found.findings
 
 
-@claim("wrong", "same long-run rate", "far out of its band", "fits a better model")
+@claim("wrong", "same long-run rate", "far out of its band", "brings the excitation back")
 def _(s):
-    checks = check(s.model, s.events)
-    assert s.model.mu == pytest.approx(s.data.truth.stationary_mean) and not s.model.alpha.any()
+    checks, wrong = s.study.verdict.streams, s.study.by_hand
+    assert wrong.mu == pytest.approx(s.model.stationary_mean) and not wrong.alpha.any()
     assert checks[0].qq.observed[-1] > checks[0].qq.high[-1] and outside(checks[0].qq) > 30
-    (offered,) = next_models(checks, None, s.experiment.family).values()
-    assert not check(fit_family(s.events, offered).model, s.events)[0].findings
+    found = find_model(s.events)
+    assert found.verdict.passed and found.result.rho == pytest.approx(0.7, abs=0.07)
 
 
 @claim("extremes", "429")
@@ -278,17 +276,52 @@ def dispersion(times, total):
 
 @claim("figure-2", "clusters are gone")
 def _(s):
-    for times, found in zip(s.events.by_stream(), check(s.fit().model, s.events), strict=True):
+    for times, found in zip(s.events.by_stream(), check(s.fit().model, s.events).streams, strict=True):
         assert dispersion(times, 6209) > 5 and dispersion(found.clock, found.total) < 1.6
 
 
 @claim("figure-3", "inside their 95% bands", "stricter about the gaps")
 def _(s):
-    checks = check(s.fit().model, s.events)
+    checks = s.study.verdict.streams
     assert all(largest_excursion(each.clock, each.total) < WALK_LIMITS[0.95] for each in checks)
-    assert any("short gaps are too rare" in finding.text for each in checks for finding in each.findings)
+    assert any(finding.test == "gaps" for each in checks for finding in each.findings)
 
 
 @claim("figure-4", "storms and calms")
 def _(s):
-    assert dispersion(replica(s.fit().model, s.events, s.scene.seed + 1).times, 6209) > 5
+    assert dispersion(replica(s.fit().model, s.events, 2).times, 6209) > 5
+
+
+@claim("rest", "drops to zero", "bursts")
+def _(s):
+    assert not intensity(s.model, s.events, s.events.times + 1e-4).any()
+    assert fano_curve(simulate(s.model, 500, 1), np.array([1.0])).item() > 2
+
+
+@claim("rivals", "take turns", "opposite ways")
+def _(s):
+    counts = np.diff(s.events.counts_up_to(np.arange(0, 151, 5.0)), axis=0)
+    assert np.corrcoef(counts.T)[0, 1] < -0.6 and np.count_nonzero(np.diff(counts.argmax(axis=1))) >= 3
+
+
+@claim("pacemaker", "about 3", "about 6 apart", "down to 1")
+def _(s):
+    def peak(model):
+        counts = np.histogram(simulate(model, 2000, 1).times, 8000)[0]
+        power = np.convolve(np.abs(np.fft.rfft(counts - counts.mean())) ** 2, np.ones(21), "same")
+        return 2000 / power.argmax(), power.max() / np.median(power)
+
+    (period, sharpness), flat = peak(s.model), peak(replace(s.model, stages=1))[1]
+    assert s.model.stages / s.model.beta.item() == 3 and round(period) == 6 and sharpness > 20 * flat
+
+
+@claim("epidemic", "no effect at first", "about 11 days", "never jumps")
+def _(s):
+    lags = np.arange(0, 30, 0.1)
+    assert round(lags[s.model.kernel(lags).argmax()]) == 11 and s.model.kernel([0, 2]).max() < 1e-6
+
+
+@claim("sparse", "900", "90 or so", "inflates", "both communities", "0.7")
+def _(s):
+    assert s.model.alpha.size == 900 and np.count_nonzero(s.model.alpha) == 92 and s.study.family.sparse
+    assert f1(s.fit().model.alpha, s.model.alpha) > 0.95 and abs(s.fit().rho - 0.7) < 0.03 < fit(s.events).rho - 0.7

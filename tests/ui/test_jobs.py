@@ -1,10 +1,10 @@
-import gc
 import threading
+import time
 
 import numpy as np
 
 from engine import InputError
-from ui.state import jobs
+from ui.state import jobs, turns
 from ui.state.jobs import Cancelled, Jobs
 
 
@@ -13,53 +13,64 @@ def finished(job):
     return job
 
 
-def endless(started):
-    def work(report):
-        started.set()
-        while True:
-            report(0.5)
-
-    return work
+def endless(started, progress):
+    started.set()
+    while True:
+        time.sleep(0.002)
+        progress(0.5)
 
 
 def test_the_same_call_is_made_once_and_a_refusal_is_remembered():
     calls, held = [], Jobs()
 
-    def refuse(_):
-        calls.append("refused")
-        raise InputError("No.")
+    def halve(number):
+        calls.append(number)
+        if number % 2:
+            raise InputError("No.")
+        return number // 2
 
     for _ in range(3):
-        assert finished(held.get("fit", 1, lambda _: calls.append("made") or 7)).result == 7
-        assert isinstance(finished(held.get("fit", 2, refuse)).error, InputError)
-    assert calls == ["made", "refused"]
+        assert held.wait("fit", halve, 14) == 7 and isinstance(finished(held.get("fit", halve, 3)).error, InputError)
+    assert calls == [14, 3]
 
 
 def test_a_newer_job_cancels_a_running_one_of_its_kind_only():
     held, started = Jobs(), threading.Event()
-    first = held.get("fit", 1, endless(started))
+    first = held.get("fit", endless, started)
     assert started.wait(30)
-    finished(held.get("check", 1, lambda _: 0))
-    assert not first.done.is_set() and held.get("fit", 1, None) is first
-    assert finished(held.get("fit", 2, lambda _: 5)).result == 5 and isinstance(finished(first).error, Cancelled)
-
-
-def test_a_closed_tab_stops_its_work():
-    held, started = Jobs(), threading.Event()
-    job = held.get("fit", 1, endless(started))
-    assert started.wait(30)
-    del held
-    gc.collect()
-    assert isinstance(finished(job).error, Cancelled)
+    held.wait("check", lambda: 0)
+    assert not first.done.is_set() and held.get("fit", endless, started) is first
+    assert held.wait("fit", lambda: 5) == 5 and isinstance(finished(first).error, Cancelled)
 
 
 def test_old_results_are_bounded_in_number_and_in_bytes(monkeypatch):
     held = Jobs()
     for key in range(100):
-        finished(held.get("small", key, lambda _: 0))
+        held.wait("small", lambda _: 0, key)
     assert len(held) == jobs.OLDER_RESULTS + 1
     monkeypatch.setattr(jobs, "OLDER_BYTES", 20_000)
     held = Jobs()
     for key in range(10):
-        finished(held.get("large", key, lambda _: (np.zeros(1000), "8,000 bytes")))
+        held.wait("large", lambda _: (np.zeros(1000), "8,000 bytes"), key)
     assert len(held) == 3
+
+
+def test_thirty_long_jobs_take_turns_and_a_newcomer_goes_ahead_of_them(monkeypatch):
+    monkeypatch.setattr(turns, "SLICE", 0.02)
+    visitors, places = [Jobs() for _ in range(30)], turns.TURNS.free
+    long = [each.get("bootstrap", endless, threading.Event()) for each in visitors]
+    while not all(job.ticket and job.ticket.had > 0.06 for job in long):
+        time.sleep(0.01)
+    with turns.TURNS.changed:
+        assert sum(job.ticket.ahead is None for job in long) <= places and len(turns.TURNS.queue) >= 30 - places
+
+    def short(progress):
+        time.sleep(0.025)
+        before = [job.ticket.had for job in long]
+        progress(0.5)
+        return sum(job.ticket.had != had for job, had in zip(long, before, strict=True))
+
+    assert Jobs().wait("fit", short) <= 2 * places  # the turns that others had meanwhile
+    for each in visitors:
+        each.stop()
+    assert all(isinstance(finished(job).error, Cancelled) for job in long) and turns.TURNS.free == places

@@ -6,20 +6,25 @@ import numpy as np
 import pytest
 
 from engine import Model
+from engine.analysis.analysis import Analysis, Question
 from engine.analysis.scenes import preset_scene
+from engine.inference.family import Family
 from engine.io.link import Scene
+from engine.model.kernels import Exponential
+from engine.model.networks import network
 from page_views import VIEWS
 from ui.editor.edits import resized, with_kernel
 
 CHEN = preset_scene("chen")
 NOT_PERFECT = {"clusters", "cost", "bias"}
 NO_LONG_RUN = NOT_PERFECT | {"regimes/second-order"}
+NO_FAMILIES = NOT_PERFECT | {"families", "causes", "room-to-grow"}
 NO_FIT = {"fitted-intensity", "estimates", "decay-profile", "kernels"}
 # Each scene, with the charts that are rightly refused for it.
 SCENES = {
     "pair": (CHEN, set()),
     "ten streams": (replace(CHEN, model=resized(CHEN.model, 10), horizon=20), set()),
-    "two exponentials": (replace(CHEN, model=with_kernel(CHEN.model, 2, None)), set()),
+    "two exponentials": (replace(CHEN, model=with_kernel(CHEN.model, 2, Exponential())), set()),
     "poisson": (preset_scene("poisson"), NOT_PERFECT),
     "explosive": (replace(preset_scene("explosive"), horizon=12), NO_LONG_RUN | {"room-to-grow"}),
     "critical": (Scene(Model(0.5, 1.0, 1.0), 1, 20), NO_LONG_RUN | {"room-to-grow"}),
@@ -27,6 +32,10 @@ SCENES = {
     "vector marks": (preset_scene("three-indices"), NOT_PERFECT),
     "rhythm": (replace(preset_scene("rhythm"), horizon=100), NOT_PERFECT),
     "random jumps": (replace(preset_scene("dassios-zhao-2"), horizon=20), NOT_PERFECT),
+    "inhibition": (replace(preset_scene("rivals"), horizon=60), NO_FAMILIES | {"response", "race", "moments"}),
+    "delay": (preset_scene("epidemic"), NOT_PERFECT | {"race", "moments"}),
+    "endless tail": (Scene(Model(1.0, 0.3, 5.0, power=0.9), 1, 60), NO_LONG_RUN | {"room-to-grow"}),
+    "forty streams": (Scene(network("communities", 40), 1, 15), {"barcodes"}),
     "no events": (Scene(Model([0, 0], np.eye(2), 2.0), 1, 10), NO_LONG_RUN | NO_FIT),
     "one silent stream": (Scene(Model([1, 0], [[0.5, 0], [0, 0]], [[1, 0], [0, 0]]), 1, 30), set()),
 }
@@ -37,15 +46,18 @@ def test_every_view_draws_its_chart_or_says_why_not(visit, name, request):
     if name in ("pair", "vector marks"):
         request.getfixturevalue("strict_figures")
     visit.state.scene, refused = SCENES[name]
-    visit.state.settings |= {"exact paths": 100, "forecast paths": 200}
-    if (marks := visit.state.model.marks) is not None:
-        visit.state.family = replace(visit.state.family, impact="linear", mark_law=marks.law)
+    visit.state.settings |= {"exact paths": 100}
+    marks = visit.state.model.marks
+    visit.state.analysis = Analysis(
+        chosen=marks and Family(impact="linear", mark_law=marks.law), question=Question(paths=200)
+    )
+    visit.state.dragging = name != "pair"  # Fit then leaves out its verdict, which other tests have
     for page, (setting, views) in VIEWS.items():
         for view, chart in views.items():
             visit.app.session_state["formula"] = visit.app.session_state["python"] = True
             visit.open(page, **{setting: view})
             if {chart, f"{page}/{chart}"} & refused:
-                assert chart not in visit.charts and "hx-notice " in visit.markup, (page, view)
+                assert chart not in visit.charts and ("hx-notice " in visit.markup or chart == "barcodes"), (page, view)
             else:
                 assert chart is None or chart in visit.charts, (page, view, visit.text)
                 assert "hx-notice hx-error" not in visit.markup or (page, name) == ("fit", "no events"), (

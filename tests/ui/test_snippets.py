@@ -7,20 +7,20 @@ import numpy as np
 import pytest
 
 import engine
-from engine import Baseline
+from engine import Baseline, Trend
 from engine.analysis.scenes import path_of, preset_scene
 from engine.inference.family import Family
-from engine.io.export import events_csv
+from engine.io import prices, reading
 from engine.model.presets import PRESETS
-from ui.data.current import example
-from ui.data.dataset import Source
+from ui.charts.trees import drawn
 from ui.teaching import snippets
-from ui.text.formatting import figure, fixed, p_equals
+from ui.text.formatting import figure, fixed, percent
 
 
 @pytest.fixture(autouse=True)
 def installed(monkeypatch, tmp_path):
-    monkeypatch.setitem(sys.modules, "hawkes_explorer.engine", engine)
+    for module in (engine, prices, reading):
+        monkeypatch.setitem(sys.modules, f"hawkes_explorer.{module.__name__}", module)
     monkeypatch.chdir(tmp_path)
 
 
@@ -49,7 +49,7 @@ def test_the_samplers_snippets_give_the_pages_paths(visit):
     first = shown(visit, "exact")["events"].times[0]
     assert f"at time {figure(first, 4)}." in visit.charts["race"]["layout"]["meta"]["player"]["captions"][0]
     events = shown(visit, "trees")["events"]
-    immigrants = np.count_nonzero(events.parents[:150] < 0)
+    immigrants = np.count_nonzero(events.parents[: drawn(events)] < 0)
     assert f"bring {immigrants} immigrants" in visit.charts["families"]["layout"]["meta"]["player"]["captions"][0]
     assert shown(visit, "perfect")["events"].history is not None
 
@@ -57,30 +57,38 @@ def test_the_samplers_snippets_give_the_pages_paths(visit):
 @pytest.mark.parametrize(
     "family",
     [
-        Family(),
+        Family(baseline=Trend(3)),
         Family("pair", impact="linear", zero=[[False, True], [False, False]]),
         Family(0.02, baseline=Baseline([0, 100, 365], repeat=True)),
     ],
 )
-def test_the_fit_check_and_forecast_snippets_give_the_pages_numbers(visit, tmp_path, capsys, family):
-    visit.state.data, visit.state.family = example("dow-jones"), family
-    (tmp_path / "events.csv").write_text(events_csv(visit.state.data.events))
+def test_the_fit_check_and_forecast_snippets_give_the_pages_numbers(visit, capsys, family):
+    visit.example("dow-jones", chosen=family, names=(("Gains", "Up's"),), declined=("bins", "closed"))
+    visit.state.settings["fit view"] = "Estimates"
     assert fixed(shown(visit, "fit")["result"].log_likelihood, 3) in visit.text
-    visit.press("Use as the model")
+    assert capsys.readouterr().out.splitlines()[0] in visit.text
+    assert shown(visit, "check")["verdict"].headline in visit.text
+    visit.state.analysis = visit.state.analysis.asking(share=60.0, paths=200, size=2.0)
     capsys.readouterr()
-    shown(visit, "check")
-    score, p_values = capsys.readouterr().out.splitlines()
-    assert fixed(float(score), 3) in visit.text
-    assert all(f"Smirnov {p_equals(p)}" in visit.text for p in eval(p_values, {"np": np}))
-    visit.state.settings |= {"forecast share": 60.0, "forecast paths": 200}
     assert f"Losses {figure(shown(visit, 'forecast')['future'].counts[:, 0].mean())} " in visit.text
+    *_, chance, backtest = capsys.readouterr().out.splitlines()
+    assert (
+        f"{percent(float(chance))} chance of a daily loss" in visit.text
+        and f"held {backtest.split()[8].rstrip(',')}" in visit.text
+    )
+
+
+def test_the_snippet_of_a_search_on_prices_repeats_all_of_it(visit, tmp_path, real_data):
+    content = (real_data / "djia_daily_1994_2010.csv").read_bytes()
+    (tmp_path / "mine.csv").write_bytes(content)
+    names = shown(visit.given(content).press("Find a model"), "fit")
+    assert names["found"].result.model == names["result"].model == visit.study.model and names["events"].closed
 
 
 def test_the_data_snippet_reads_the_file_as_the_page_does(visit, tmp_path):
     content = b"t;kind;size\n1,5;a;1\n2,5;b;7\n2,5;b;8\n4;a;9\n"
     (tmp_path / "mine.csv").write_bytes(content)
-    visit.state.source = Source("mine.csv", content)
-    visit.open("data").set("read ties", "Merge them").set("read end", "10").press("Filter rows")
+    visit.given(content).set("read ties", "Merge them").set("read end", "10").press("Filter rows")
     visit.set("filter 0 column", "size").set("filter 0 test", "is at least").set("filter 0 value", 5.0)
     events = shown(visit, "data")["events"]
-    assert events.times.tolist() == visit.state.data.events.times.tolist() == [2.5, 4] and events.end == 10
+    assert events.times.tolist() == visit.study.events.times.tolist() == [2.5, 4] and events.end == 10

@@ -3,16 +3,13 @@
 import json
 from dataclasses import replace
 from html.parser import HTMLParser
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from engine.analysis.scenes import preset_scene
-from engine.diagnostics.verdict import Finding
 from page_views import VIEWS
 from ui.charts.clock import Clock
-from ui.summaries import overall_verdict
 from ui.text.formatting import figure, percent, radius, short_names
 
 
@@ -46,14 +43,6 @@ def test_short_names_keep_what_differs():
     ]
 
 
-@pytest.mark.parametrize(
-    ("faulted", "streams", "words"), [(2, 50, "chance"), (9, 50, "not suit 9"), (1, 2, "not suit 1")]
-)
-def test_a_few_faulted_streams_among_many_are_put_down_to_chance(faulted, streams, words):
-    checks = [SimpleNamespace(findings=[Finding("", "steps")] * (k < faulted)) for k in range(streams)]
-    assert words in overall_verdict(checks)
-
-
 def test_a_date_axis_goes_there_and_back():
     clock = Clock(np.datetime64("2019-07-06T03:00:00", "us"), "hours")
     assert clock.x([1.5, np.nan]).tolist() == ["2019-07-06T04:30:00.000000", None]
@@ -73,7 +62,7 @@ class Tags(HTMLParser):
 def test_a_streams_name_is_never_markup_on_any_page(visit):
     scene = preset_scene("chen")
     visit.state.scene = replace(scene, model=replace(scene.model, names=["<u>%{x}", "[a](b) $c$"]))
-    visit.state.settings |= {"exact paths": 100, "forecast paths": 200}
+    visit.state.settings |= {"exact paths": 100}
     for page, (setting, views) in VIEWS.items():
         for view in views:
             visit.app.session_state["formula"] = True

@@ -131,7 +131,7 @@ def editor_data(state: Session) -> dict[str, Any]:
         "values": values,
         **_kernel(model, link),
         "rho": rho if np.isfinite(rho) else 0.0,
-        "regime": f"{radius(rho)} · {regime(rho, model.inhibits)[0].lower().removesuffix(' stable')}",
+        "regime": f"{radius(rho)} · {regime(rho, model.inhibits)[0].lower()}",
         "horizon": f"{state.scene.horizon:.10g}",
         "seed": str(state.scene.seed),
         "tips": _TIPS,

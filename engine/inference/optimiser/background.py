@@ -29,7 +29,7 @@ class Background:
         self.grid: Baseline | None = None
         self._open: Baseline | None = None
         self._piece_of = np.zeros(1, np.int64)  # for each piece on the open clock
-        self.functions, self._seen = np.ones((1, 1, 1)), np.array([events.exposure])
+        self.functions, self._seen = np.ones((1, 1, 1)), np.array([self.events.exposure])
         if form is not None:
             self.grid, self.functions = form.basis(events)
             self._open, self._piece_of = open_grid(self.grid, events)

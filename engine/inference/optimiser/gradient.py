@@ -53,7 +53,15 @@ def _by_backward_pass(problem: Problem, solution: Solution) -> Floats:
     column_of_source = np.eye(size) if columns > 1 else np.ones((size, 1))
     jump = (alpha.transpose(2, 1, 0)[..., None] * column_of_source[:, None, None]).reshape(size, -1)
     rate_of, target_of, first = _cells(size, layers, rows, columns)
-    terms = Terms(rates, np.tile(rate_of, 2), target_of, first, np.ascontiguousarray(jump), first, 1)
+    terms = Terms(
+        rates=rates,
+        rate_of=np.tile(rate_of, 2),
+        target_of=target_of,
+        first_cell=first,
+        jump=np.ascontiguousarray(jump),
+        own_cell=first,
+        stages=1,
+    )
     by_weight = np.empty(len(problem.sample.times) if point.impact.size else 0)
     sums = backward(terms, problem.sample, problem.weights(point), problem.inverse_rates, by_weight)
     by_rate = -np.bincount(rate_of.astype(np.intp), (jump * sums[:, len(rate_of) :]).sum(axis=0)) * rates

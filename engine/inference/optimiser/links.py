@@ -21,7 +21,15 @@ def _layout(streams: int, rows: int, sources: tuple[int, ...], decays: tuple[int
     first_cell = np.arange(rows * len(sources) + 1, dtype=np.uintp) * np.uintp(terms)
     jump = np.equal.outer(np.arange(streams), np.array(sources)[feature]).astype(float)
     target_of = (row * len(sources) + feature).astype(np.uintp)
-    return Terms(np.empty(0), rate_of.astype(np.uintp), target_of, first_cell, jump, first_cell, 1)
+    return Terms(
+        rates=np.empty(0),
+        rate_of=rate_of.astype(np.uintp),
+        target_of=target_of,
+        first_cell=first_cell,
+        jump=jump,
+        own_cell=first_cell,
+        stages=1,
+    )
 
 
 class Links:

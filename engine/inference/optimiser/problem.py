@@ -61,7 +61,7 @@ class Problem:
         )
         self.background = Background(events, family.form)
         self.pieces = self.background.count
-        self.constant_rate = counts * (np.log(np.maximum(counts, 1) / events.exposure) - 1)
+        self.constant_rate = counts * (np.log(np.maximum(counts, 1) / self.events.exposure) - 1)
         self.first_shape = family.shapes(self.span)[0]
         self.dials = self.first_shape.ranges(dict(family.keywords), self.span)
         few = self.size >= _FEW_LINKS_FROM and self.free.mean() < 0.1 and not family.has_decay_per_pair(self.size)

@@ -5,18 +5,11 @@ import pytest
 from scipy import stats
 
 import naive
-from engine import Baseline, Events, Marks, Model, bootstrap, fit, simulate
+from engine import Marks, Model, bootstrap, fit, residuals, simulate
 from engine.diagnostics.attribution import attribution
-from engine.diagnostics.gaps import (
-    WALK_LIMITS,
-    autocorrelation,
-    exponential_qq,
-    ks_distance,
-    ks_p_value,
-    largest_excursion,
-)
-from engine.diagnostics.verdict import check, mark_qq
-from engine.model.presets import PRESETS
+from engine.diagnostics.gaps import WALK_LIMITS, autocorrelation, exponential_qq
+from engine.diagnostics.residuals import mark_qq
+from engine.recursion.evaluate import ks_distance
 
 
 def inside(qq):
@@ -37,13 +30,12 @@ def test_ks_matches_scipy(count, scale):
     gaps = np.random.default_rng(2).exponential(scale, count)
     reference = stats.kstest(gaps, "expon")
     assert ks_distance(gaps) == pytest.approx(reference.statistic)
-    assert ks_p_value(reference.statistic, count) == pytest.approx(reference.pvalue, rel=1e-3)
 
 
 def test_the_walk_and_autocorrelation_have_their_levels_and_power():
     rng = np.random.default_rng(3)
     clocks = [np.sort(rng.uniform(0, 800, rng.poisson(800))) for _ in range(1500)]
-    excursions = np.array([largest_excursion(clock, 800) for clock in clocks])
+    excursions = np.array([naive.largest_excursion(clock, 800) for clock in clocks])
     assert (excursions > WALK_LIMITS[0.95]).mean() == pytest.approx(0.05, abs=0.017)
     assert (excursions > WALK_LIMITS[0.99]).mean() == pytest.approx(0.01, abs=0.008)
     found = [autocorrelation(np.diff(clock)) for clock in clocks]
@@ -52,30 +44,9 @@ def test_the_walk_and_autocorrelation_have_their_levels_and_power():
     assert autocorrelation(rng.exponential(size=800) * np.repeat([0.5, 1.5], 400))[2] < 1e-6
 
 
-def remedies(model, events):
-    return [finding.remedy for finding in check(model, events)[0].findings]
-
-
-def test_verdicts_name_the_cause():
-    model = Model(0.5, 1, 2)
-    events = simulate(model, 4000, seed=1)
-    assert np.mean([bool(remedies(model, simulate(model, 500, seed))) for seed in range(150)]) < 0.09
-    assert remedies(replace(model, mu=1), events) == ["refit"]
-    assert "ties" in remedies(model, replace(events, times=np.round(events.times, 1)))
-    heavy = simulate(Model(0.1, 12, 50, power=1.3), 20_000, seed=1)
-    assert "power-law" in remedies(fit(heavy).model, heavy)
-    drifting = simulate(Model(1, 0, 1, baseline=Baseline([0, 1000, 2000], [1, 1.5])), 2000, seed=1)
-    assert "steps" in remedies(fit(drifting, zero=True).model, drifting)
-    daily = replace(simulate(PRESETS["rhythm"].model, 720, seed=1), unit="hours", origin=np.datetime64("2020-01-01"))
-    assert remedies(fit(daily).model, daily)[0] == "daily"
-    rested = Events.from_streams([np.cumsum(np.random.default_rng(1).gamma(3, size=500))], 1600)
-    assert "short gaps are too rare" in check(fit(rested).model, rested)[0].findings[0].text
-    assert check(naive.CHEN, Events.from_streams([[], [0.5]], 1))[0].headline == "Too few events to judge."
-
-
 def test_the_bootstrap_p_value_is_less_kind_than_the_plain_one():
     results = [fit(simulate(Model(0.5, 1, 2), 200, seed)) for seed in range(20)]
-    plain = np.array([check(each.model, each.events)[0].p_value for each in results])
+    plain = np.array([stats.kstest(residuals(each.model, each.events)[0], "expon").pvalue for each in results])
     honest = np.array([bootstrap(each, 39, seed=k).ks_p_values[0] for k, each in enumerate(results)])
     assert plain.mean() > 0.7 and honest.mean() == pytest.approx(0.5, abs=0.2)
 

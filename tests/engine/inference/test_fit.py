@@ -5,13 +5,25 @@ import pytest
 from scipy.optimize import minimize
 
 import naive
-from engine import Baseline, Events, InputError, Marks, Model, bootstrap, fit, log_likelihood, simulate
+from engine import (
+    Baseline,
+    Events,
+    InputError,
+    Marks,
+    Model,
+    bootstrap,
+    find_model,
+    fit,
+    held_out_log_likelihood,
+    log_likelihood,
+    simulate,
+)
 from engine.inference.family import Family
 from engine.inference.histogram import kernel_histogram
 from engine.inference.optimiser.gradient import gradient
 from engine.inference.optimiser.problem import Problem
 from engine.inference.profiles import decay_profile, marks_test
-from engine.inference.selection import rank
+from engine.inference.selection import Tried
 from engine.inference.tables import comparison_table, estimates_table
 from engine.jit.walk import FACTORS
 from engine.model.presets import PRESETS
@@ -230,8 +242,9 @@ def test_a_constant_impact_gives_exactly_the_unmarked_times():
     plain, constant = fit(events), fit(events, impact="constant")
     assert constant.time_log_likelihood == plain.log_likelihood
     assert np.array_equal(constant.model.alpha, plain.model.alpha)
-    table = comparison_table([plain, constant, fit(events, zero=True)])
-    assert table[["Explains", "Rank"]].to_numpy().tolist() == [["times and marks", 1], ["times", 1], ["times", 2]]
+    table = comparison_table([Tried.of(each) for each in (fit(events, zero=True), constant, plain)])
+    assert table["Explains"].tolist() == ["the times and the marks", "the times", "the times"]
+    assert table["ΔBIC"].tolist() == [0, 0, fit(events, zero=True).bic - plain.bic]
 
 
 def test_marks_matter_only_when_they_do():
@@ -264,7 +277,7 @@ def test_a_daily_rhythm_looks_like_excitation_until_the_baseline_may_change():
     later = replace(events, origin=np.datetime64("2021-03-04T05:00"))
     levels, shifted = (fit(each, baseline="daily", zero=True).estimates["levels"][0] for each in (events, later))
     assert np.roll(levels, 5) == pytest.approx(shifted)
-    assert rank(events)[0].fit.family.label == "Poisson, daily baseline"
+    assert not find_model(events).result.model.alpha.any()
 
 
 def test_the_profile_matches_fits_with_the_decay_given():
@@ -305,7 +318,25 @@ def test_the_histogram_follows_each_kernel():
     assert found.heights[solid] == pytest.approx(expected[solid], rel=0.25)
 
 
-def test_the_ranking_finds_the_model_that_made_the_data():
-    ranked = rank(simulate(PRESETS["etas"].model, 1500, seed=1))
-    assert ranked[0].fit.family.label.startswith("ETAS")
-    assert ranked[0].held_out > max(each.held_out for each in ranked if each.fit.family.kernel != "power-law")
+def test_the_criteria_and_the_held_out_score_are_as_defined():
+    events = simulate(PAIR, 300, seed=1)
+    result, early = fit(events), fit(events.window(0, 240))
+    value = naive.log_likelihood(result.model, events)
+    assert result.parameters == 7 and result.aic == pytest.approx(14 - 2 * value)
+    assert result.bic == pytest.approx(7 * np.log(len(events)) - 2 * value)
+    late = [naive.log_likelihood(each.model, events.window(240, 300)) for each in (early, result)]
+    assert held_out_log_likelihood(result) == pytest.approx(late[0]) != pytest.approx(late[1], abs=0.01)
+    trials = Events.from_trials([simulate(PAIR, 40, seed) for seed in range(5)])
+    assert held_out_log_likelihood(fit(trials)) == pytest.approx(
+        naive.log_likelihood(fit(trials.some_trials(0, 4)).model, trials.trial(4))
+    )
+
+
+def test_a_bootstrap_interval_holds_its_share_of_the_refits():
+    refits = bootstrap(fit(simulate(PAIR, 200, seed=1)), 200, seed=1)
+    for (low, high), share in ((refits.interval("rho"), 0.95), (refits.interval("rho", 0.5), 0.5)):
+        assert (
+            np.mean(refits.samples["rho"] < low)
+            == np.mean(refits.samples["rho"] > high)
+            == pytest.approx((1 - share) / 2)
+        )

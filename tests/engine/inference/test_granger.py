@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from engine import Model, fit, granger, simulate
-from engine.inference.granger import holm
+from engine.inference.granger import holm, tail_bound
+from engine.inference.optimiser.search import decay_range
 
 ONE_WAY = Model([0.5, 0.5], [[0.8, 0.0], [0.6, 0.5]], 2.0)
 
@@ -63,4 +66,23 @@ def test_among_many_links_weak_excitation_is_told_from_none():
 def test_holm():
     assert holm(np.array([[0.01, np.nan], [0.04, 0.03]])) == pytest.approx(
         np.array([[0.03, np.nan], [0.06, 0.06]]), nan_ok=True
+    )
+
+
+def test_significance_is_after_the_correction():
+    tests = replace(granger(simulate(ONE_WAY, 100, 1)), p_values=np.array([[0.001, 0.03], [0.016, 0.04]]))
+    assert tests.significant().tolist() == [[True, False], [True, False]]
+
+
+def test_the_tail_bound_holds_where_a_plain_chi_square_does_not():
+    noise = [simulate(Model(1, 0, 1), 300, seed) for seed in range(400)]
+    statistics = np.array([2 * (fit(each).log_likelihood - fit(each, zero=True).log_likelihood) for each in noise])
+    problem = fit(noise[0]).resume().problem
+    for level in (4.0, 6.0):
+        assert stats.chi2.sf(level, 1) < np.mean(statistics > level) < tail_bound(problem, level)
+    low, high = decay_range(problem)
+    assert (
+        np.exp(-15) * (high - low) / (4 * np.pi)
+        < tail_bound(problem, 30.0) / 6
+        < 2 * np.exp(-15) * (high - low) / (4 * np.pi)
     )

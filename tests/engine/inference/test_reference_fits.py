@@ -22,6 +22,8 @@ DATA = {
     "amazon merged": ("AMZN_2012-06-21_34200000_57600000_message_1.csv", AMAZON | {"ties": "merge"}),
     "spikes": ("spikes_cockroach_spont.csv", {"start": 0, "end": 60.5}),
     "fx": ("fx_jumps_hawkeslib.csv", {"where": [Filter(0, "in", (21,))], "start": 0}),
+    "tangshan": ("quakes_tangshan.csv", {"time": "time", "mark": "magnitude", "start": 0, "end": 4018}),
+    "miyagi": ("quakes_miyagi_2003.csv", {"time": "time", "mark": "magnitude", "start": 0, "end": 18.68}),
     "phuket": ("quakes_phuket.csv", {"time": "time", "mark": "magnitude", "start": 0, "end": 1827}),
 }
 ETAS = {"kernel": "power-law", "impact": "exponential", "threshold": 5}
@@ -63,6 +65,52 @@ def test_a_decay_per_pair_reaches_the_floor_and_the_naive_sum_confirms_it(real_d
     result = fit(events, "pair")
     assert result.log_likelihood > floor - 0.01
     assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events), abs=1e-5)
+
+
+def test_tangshan_has_p_below_one_and_leads_with_rho_within_the_window(real_data):
+    result = fit(events_of("tangshan", real_data), kernel="etas")
+    assert result.time_log_likelihood == pytest.approx(-821.676, abs=0.05)
+    expected = {"mu": 0.007155, "K": 0.025072, "c": 0.008521, "alpha": 0.97502, "p": 0.94530, "reference": 0}
+    assert {name: result.etas[name] for name in expected} == pytest.approx(expected, rel=2e-3)
+    assert result.model.spectral_radius == np.inf and result.rho < 3 and "within the window" in repr(result)
+
+
+def test_miyagi_with_its_first_events_as_history(real_data):
+    events = events_of("miyagi", real_data).with_marks_from(2.5).scored_from(0.01)
+    result = fit(events, kernel="etas")
+    etas = result.etas | {"K": result.etas["K"] * np.exp(result.etas["alpha"] * (6.2 - 2.5))}
+    assert (len(events), len(events.history)) == (536, 17) and result.time_log_likelihood == pytest.approx(
+        1806.309, abs=0.05
+    )
+    assert [etas[name] for name in ("mu", "K", "c", "alpha", "p")] == pytest.approx(
+        [1.18032, 68.4162, 0.049028, 2.8196, 1.05174], rel=5e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "value", "decays"),
+    [
+        ({}, 9209.314, [18.12]),
+        ({"decay": "target"}, 9391.275, [8.649, 9.969, 32.27, 296.5]),
+        ({"decay": [20, 200], "components": 2}, 9869.780, [20, 200]),
+    ],
+)
+def test_the_spikes_with_inhibition(real_data, options, value, decays):
+    result = fit(events_of("spikes", real_data), inhibition=True, **options)
+    assert result.log_likelihood == pytest.approx(value, abs=0.01) and np.unique(result.model.beta) == pytest.approx(
+        decays, rel=2e-3
+    )
+
+
+def test_the_spikes_with_two_signed_exponentials_for_each_target(real_data):
+    result = fit(events_of("spikes", real_data), "target", components=2, inhibition=True)
+    assert round(result.log_likelihood, 1) >= 10166.6  # the reference has one decimal
+
+
+def test_weekly_counts_of_measles_agree_with_whittles_method(real_data):
+    result = fit(read_events(real_data / "counts_measles_tokyo.csv", count="Count", unit="days"))
+    for name, expected in {"mu": 0.025, "rho": 0.783, "beta": 0.0956}.items():
+        assert result.estimates[name].item() == pytest.approx(expected, abs=2 * result.standard_errors[name].item())
 
 
 def test_the_retweets_published_errors_and_likelihood(real_data):

@@ -5,7 +5,11 @@ import pytest
 from scipy import stats
 
 import naive
-from engine import Baseline, Events, InputError, Marks, Model, fit, forecast, simulate
+from benchmarks import forecasts
+from engine import Baseline, Events, InputError, Marks, Model, fit, forecast, load_example, simulate
+from engine.analysis.analysis import Analysis
+from engine.analysis.outlook import Outlook
+from engine.analysis.study import Study
 from engine.forecasting.backtest import backtest, coverage, crps
 
 MODEL = Model([0.3, 0.2], [[0.9, 0.1], [0.8, 0.4]], [1.5, 2.5])
@@ -80,3 +84,29 @@ def test_the_backtest_beats_poisson_and_never_sees_the_future():
 def test_a_backtest_needs_events_before_its_first_forecast():
     with pytest.raises(InputError, match="before the first forecast"):
         backtest(fit(Events.from_streams([[9.0]], end=10)), 1.0)
+
+
+def test_a_forecast_from_a_fit_covers_where_one_from_its_estimates_does_not():
+    plain, careful = np.mean([forecasts.trial(seed, 120) for seed in range(70)], axis=0)
+    assert careful > 0.9 - 3 * np.sqrt(0.9 * 0.1 / 70) > plain
+
+
+def test_a_forecast_far_outside_the_data_says_so_first():
+    first_day = replace(load_example("ridgecrest"), history=None).window(0, 1)
+    assert (
+        "far outside anything in the data"
+        in forecast(fit(first_day, kernel="etas"), first_day, 1, 60, 1, max_events=9000).warnings[0]
+    )
+    calm = simulate(Model(1, 0.5, 1), 500, 1)
+    assert forecast(fit(calm), calm, 20, 100, 1).warnings == ()
+    assert forecast(fit(calm), calm, 600, 20, 1).warnings == ("The horizon is longer than all of the data.",)
+
+
+def test_the_ridgecrest_example_forecasts_a_fading_sequence():
+    study = Study(Analysis.of_example("ridgecrest"))
+    outlook, events = Outlook(study), study.events
+    first, last = (
+        len(events.window(start, start + outlook.horizon)) for start in (events.start, events.end - outlook.horizon)
+    )
+    assert study.verdict.passed and last / 2 < np.median(outlook.counts) < min(3 * last, first / 2)
+    assert outlook.future.largest_marks.max() <= 7.1 and not outlook.future.warnings

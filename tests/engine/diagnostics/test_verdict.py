@@ -1,0 +1,184 @@
+"""`check` and `find_model` on truths from plain samplers. benchmarks/finding.py is the long version."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.finding import trial
+from benchmarks.truths import TRUTHS, kind_of
+from engine import (
+    Events,
+    InputError,
+    Marks,
+    Model,
+    check,
+    find_model,
+    fit,
+    forecast,
+    granger,
+    load_example,
+    read_events,
+    simulate,
+    story,
+)
+from engine.diagnostics.attempts import Fits, mimicry
+from engine.diagnostics.residuals import residual_checks
+
+
+def drawn(name, seed=1):
+    return TRUTHS[name].draw(np.random.default_rng(seed))
+
+
+def kinds(verdict):
+    return {each.test for each in verdict.findings}
+
+
+@pytest.mark.parametrize("name", TRUTHS)
+def test_the_search_names_the_truth(name):
+    outcomes = [trial(name, seed) for seed in range(2)]
+    assert [named for named, *_ in outcomes] == ["", ""] and max(abs(error) for _, error, *_ in outcomes) <= 0.1
+
+
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [
+        ("Poisson with a cycle", "cycle"),
+        ("Poisson with a trend", "trend"),
+        ("A holds B back", "nhibition"),
+        ("An Erlang kernel", "Erlang"),
+    ],
+)
+def test_a_wrong_fit_fails_and_its_remedy_has_been_tried_and_has_won(name, step):
+    result = fit(drawn(name))
+    verdict = check(result)
+    remedy = verdict.remedy
+    assert (
+        not verdict.passed
+        and step in remedy.step
+        and remedy.gain == pytest.approx(result.bic - remedy.result.bic)
+        and remedy.gain > 10
+    )
+    assert f"from {result.rho:.2f} to {remedy.result.rho:.2f}" in verdict.advice and check(remedy.result).passed
+
+
+def test_the_tests_of_a_fitted_model_have_their_size():
+    fits = [fit(TRUTHS["One exponential"].draw(np.random.default_rng(seed))) for seed in range(120)]
+    checks = [residual_checks(each.model, each.events, each)[0] for each in fits]
+    assert np.mean([bool(each.findings) for each in checks]) <= 0.07
+    honest = np.array([[test.p_value for test in each.tests if test.test == "gaps"] for each in checks])
+    kind = np.array(
+        [
+            [test.p_value for test in check(each.model, each.events).streams[0].tests if test.test == "gaps"]
+            for each in fits
+        ]
+    )
+    assert np.abs(honest.mean(axis=0) - 0.5).max() < 0.09 and kind.mean() > honest.mean() + 0.03
+
+
+def test_gaps_with_the_right_law_in_the_wrong_order_fail():
+    rng = np.random.default_rng(1)
+    gaps = rng.exponential(size=1500)
+    gaps[7::14] = gaps[::14][: len(gaps[7::14])]  # an echo seven gaps later, which no other test looks for
+    gaps[8::14], gaps[9::14] = gaps[1::14][: len(gaps[8::14])], gaps[2::14][: len(gaps[9::14])]
+    assert "autocorrelation" in kinds(check(Model(1, 0, 1), Events.from_streams([gaps.cumsum()], gaps.sum())))
+    assert check(Model(1, 0, 1), Events.from_streams([rng.permutation(gaps).cumsum()], gaps.sum() + 1e-6)).passed
+
+
+def test_streams_that_are_each_poisson_fail_if_one_follows_the_other():
+    first = np.random.default_rng(1).uniform(0, 999, 1000)
+    verdict = check(Model([1, 1], np.zeros((2, 2)), 1), Events.from_streams([first, first + 0.01], 1000))
+    assert (
+        kinds(verdict) == {"cross"}
+        and "just after an event of" in verdict.findings[0].text
+        and verdict.findings[0].stream == 1
+    )
+
+
+def test_the_marks_are_tested_too():
+    model = Model(1, 0, 1, marks=Marks("gamma", shape=3))
+    events = simulate(model, 1000, 1)
+    assert not kinds(check(model, events)) & {"marks", "mark drift"}
+    assert "marks" in kinds(check(fit(events, zero=True, mark_law="exponential")))
+    drifting = replace(events, marks=np.concatenate([np.sort(events.marks[:300]), events.marks[300:]]))
+    assert "mark drift" in kinds(check(model, drifting))
+
+
+def test_a_departure_has_a_size_that_does_not_grow_with_the_data():
+    verdicts = [
+        check(Model(1, 0, 1), simulate(Model(rate, 0, 1), end, 1))
+        for rate, end in ((1.02, 200_000), (1.5, 2000), (1.5, 50_000))
+    ]
+    assert not verdicts[0].passed and "slight" in verdicts[0].headline and "large" in verdicts[1].headline
+    assert verdicts[1].size == pytest.approx(verdicts[2].size, abs=0.04)
+    assert verdicts[2].size == pytest.approx(0.5 / 2.5, abs=0.01)
+    assert "50% above" in " ".join(each.text for each in verdicts[2].findings).replace("49%", "50%").replace(
+        "51%", "50%"
+    )
+
+
+def test_if_nothing_helps_it_says_so_and_the_verdict_travels():
+    times = np.cumsum(
+        np.random.default_rng(1).choice([0.3, 1.9], 400) * np.random.default_rng(2).uniform(0.9, 1.1, 400)
+    )
+    found = find_model(Events.from_streams([times], times[-1]))
+    assert not found.verdict.passed and found.verdict.remedy is None and "none helps" in found.verdict.advice
+    assert "fails its residual tests" in forecast(found.result, found.result.events, 5, 20, 1).warnings[-1]
+    assert (
+        "fails its residual tests" in granger(found.result.events).warnings[0]
+        and not granger(drawn("Two streams")).warnings
+    )
+
+
+def test_too_few_events_are_not_judged():
+    verdict = check(Model(1, 0, 1), Events.from_streams([[0.5]], 1))
+    assert verdict.passed and "too few events" in verdict.headline
+    with pytest.raises(InputError, match="without events"):
+        check(Model(1, 0, 1))
+
+
+def test_the_search_shows_its_path_and_takes_no_step_twice():
+    shares = []
+    found = find_model(drawn("Two time scales"), progress=shares.append)
+    taken = found.to_frame().query("Taken == 'yes'")
+    assert taken["Tried"].tolist() == ["Exponential", "2 exponentials"] and kind_of(found) == {"several exponentials"}
+    assert taken["BIC gained"].iloc[1] == pytest.approx(found.path[0].bic - found.result.bic)
+    assert shares == sorted(shares) and 0 <= shares[0] < 0.1 < shares[-1] < 1
+    assert (
+        all(each.bic < found.result.bic + 10 for each in found.rivals) and found.sentences[-1] == found.verdict.headline
+    )
+
+
+def test_where_excitation_and_a_moving_baseline_are_alike_it_gives_rho_under_both():
+    found = find_model(load_example("coal"))
+    assert found.result.family.form is not None and not found.result.model.inhibits
+    events = load_example("coal")
+    assert mimicry(fit(events, inhibition=True)) == "it is slow enough to act as a trend"
+    close = replace(found, rivals=(fit(events),))
+    assert (
+        f"ρ is {fit(events).rho:.2f} with a constant baseline, and {found.result.rho:.2f} with one that moves"
+        in close.doubts[0]
+    )
+
+
+def test_steps_past_the_budget_are_left_out_and_named():
+    result = fit(drawn("A sparse network"))
+    attempts = Fits(result.events, 0.02).around(result)
+    assert {each.note for each in attempts if each.result is None} == {"too slow to try on this data"} and attempts[
+        0
+    ].result
+
+
+def test_the_story_has_the_true_share_time_and_direction():
+    events = replace(drawn("Two streams"), unit="minutes").renamed({"S0": "Buys", "S1": "Sells"})
+    amount, duration, links = story(fit(events))
+    assert 55 <= int(amount.split()[1].rstrip("%")) <= 66 and links.startswith("Buys drives Sells (0.")
+    assert float(duration.split("within ")[1].split(" seconds")[0]) == pytest.approx(30 * np.log(2), rel=0.2)
+    assert story(fit(drawn("Poisson"))) == [
+        "The events show no clear excitation: they come as a Poisson process would."
+    ]
+
+
+def test_an_incomplete_catalogue_is_cut_before_it_is_fitted(real_data):
+    found = find_model(read_events(real_data / "quakes_usgs_indonesia_2005_2010.csv"))
+    assert found.observation.least_mark == 4.6 and found.result.family.is_etas and 0.6 < found.result.rho < 1

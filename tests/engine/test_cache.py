@@ -1,0 +1,26 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import engine
+
+SCORE = (
+    "from engine import *; print(log_likelihood(Model([1, 2], [[1, 0.3], [0.5, 0]], [[2, 5], [3, 1]]), "
+    "Events.from_streams([[1, 2], [1.5]], 3)))"
+)
+
+
+def test_a_change_to_the_tuples_that_kernels_read_is_not_met_by_old_compiled_code(tmp_path):
+    shutil.copytree(Path(engine.__file__).parent, tmp_path / "engine")  # with its warm cache
+    before = subprocess.check_output([sys.executable, "-c", SCORE], cwd=tmp_path)
+    layout = tmp_path / "engine" / "jit" / "layout.py"
+    lines = layout.read_text(encoding="utf-8").splitlines(keepends=True)
+    one, other = (
+        next(k for k, line in enumerate(lines) if line.startswith(f"    {name}:")) for name in ("rate_of", "target_of")
+    )
+    lines[one], lines[other] = lines[other], lines[one]
+    layout.write_text("".join(lines), encoding="utf-8")
+    stamp = "from engine.jit import STAMP; print(STAMP)"
+    assert subprocess.check_output([sys.executable, "-c", stamp], cwd=tmp_path, text=True).strip() != engine.jit.STAMP
+    assert subprocess.check_output([sys.executable, "-c", SCORE], cwd=tmp_path) == before

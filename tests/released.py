@@ -1,0 +1,95 @@
+"""What a release promises. To record a new one, run this file with its checkout first on the path:
+
+PYTHONPATH=CHECKOUT python tests/released.py tests/fixtures/released-COMMIT
+"""
+
+import inspect
+import json
+import pickle
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import engine
+
+METHODS = ("auto", "thinning", "exact", "cluster", "embedding", "perfect")
+
+
+def parameters(function):
+    """Each one's name, kind and default."""
+    listed = inspect.signature(function).parameters.values()
+    return [[each.name, each.kind.name, None if each.default is each.empty else repr(each.default)] for each in listed]
+
+
+def described(value):
+    if inspect.isfunction(value):
+        return {"call": parameters(value)}
+    if not inspect.isclass(value) or issubclass(value, BaseException):
+        return {}
+    members = {name: getattr(value, name, None) for name in (*dir(value), *getattr(value, "__dataclass_fields__", ()))}
+    own = {name: each for name, each in members.items() if not name.startswith("_")}
+    return {
+        "call": parameters(value),
+        "members": {
+            name: parameters(each) if inspect.isfunction(each) or inspect.ismethod(each) else None
+            for name, each in own.items()
+        },
+    }
+
+
+def values():
+    """One of each public result."""
+    model = engine.Model(
+        [0.5, 0.2], [[0.3, 0.9], [0.1, 0.4]], 2.0, ["A", "B"], marks=engine.Marks(impact="linear", slope=1)
+    )
+    events = engine.simulate(model, 60, 1, "thinning")
+    result = engine.fit(events, impact="linear", baseline=2)
+    power = engine.Model(1, 0.5, 2, power=1.6, baseline=engine.Baseline([0, 1, 3], [1, 2], repeat=True))
+    results = engine.bootstrap(result, 3, 1), engine.granger(events), engine.forecast(model, events, 2, 4, 1)
+    return model, power, events.window(10, 60), result, *results
+
+
+def interface():
+    """The public names, with the results' classes, which are reached through them."""
+    found = {f"engine:{name}": described(getattr(engine, name)) for name in engine.__all__}
+    for name in ("engine.io.reading", "engine.io.prices"):
+        module = import_module(name)
+        own = [key for key, each in vars(module).items() if getattr(each, "__module__", "") == name and key[0] != "_"]
+        found |= {f"{name}:{key}": described(getattr(module, key)) for key in getattr(module, "__all__", own)}
+    return found | {type(each).__name__: {"members": described(type(each))["members"]} for each in values()[3:]}
+
+
+def summary(model, horizon, method):
+    """Enough of a seed's path to tell it from any other."""
+    try:
+        events = engine.simulate(model, horizon, 7, method, 5000)
+    except engine.InputError:
+        return None
+    return [
+        len(events),
+        events.times.sum(),
+        int(events.streams.sum()),
+        0 if events.marks is None else events.marks.sum(),
+    ]
+
+
+if __name__ == "__main__":
+    from engine.io.link import Scene, to_link
+
+    presets = import_module("engine.presets").PRESETS
+    paths = {
+        to_link(Scene(each.model, 7, each.horizon)): {
+            method: summary(each.model, each.horizon, method) for method in METHODS
+        }
+        for each in presets.values()
+    }
+    pages = sorted(each.stem for each in (Path(engine.__file__).parents[1] / "pages").glob("*.py"))
+    record = {
+        "interface": interface(),
+        "pages": pages,
+        "paths": paths,
+        "scores": [values()[3].log_likelihood, values()[3].bic],
+    }
+    lines = (f"{json.dumps(key)}: {json.dumps(each)}" for key, each in record.items())
+    Path(f"{sys.argv[1]}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    Path(f"{sys.argv[1]}.pickle").write_bytes(pickle.dumps(values()))

@@ -1,0 +1,74 @@
+"""Programs, addresses and stored values of the released main, commit 1b39f7c, still work. The formats' own tests open
+its sample files."""
+
+import copy
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import released
+from engine import check, forecast, log_likelihood
+from engine.io.link import from_link
+from ui.text.titles import TITLES
+
+FIXTURES = Path(__file__).with_name("fixtures")
+RECORD = json.loads((FIXTURES / "released-1b39f7c.json").read_text())
+
+
+def assert_takes_the_same_calls(old, new, where):
+    positional = [each for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
+    assert [each[:2] for each in new[: len(positional)]] == [each[:2] for each in positional], where
+    defaults = {name: default for name, _, default in new}
+    assert all(name in defaults and default in (None, defaults[name]) for name, _, default in old), where
+    assert all(
+        default is not None or "VAR" in kind for name, kind, default in new if name not in [each[0] for each in old]
+    ), where
+
+
+def test_public_names_and_arguments():
+    now = released.interface()
+    assert len(RECORD["interface"]) > 40
+    for name, old in RECORD["interface"].items():
+        assert_takes_the_same_calls(old.get("call", []), now[name].get("call", []), name)
+        for member, call in old.get("members", {}).items():
+            assert member in now[name]["members"], (name, member)
+            assert_takes_the_same_calls(call or [], now[name]["members"][member] or [], (name, member))
+
+
+def test_page_addresses():
+    assert set(RECORD["pages"]) <= set(TITLES)
+
+
+@pytest.mark.parametrize("link", RECORD["paths"], ids=lambda link: link[-8:])
+def test_links_open_and_their_seeds_give_the_same_paths(link):
+    scene = from_link(link)
+    for method, old in RECORD["paths"][link].items():
+        assert old is None or released.summary(scene.model, scene.horizon, method) == pytest.approx(old, rel=1e-9), (
+            method
+        )
+
+
+def test_pickled_values_load_and_work():
+    model, power, events, result, refits, tests, future = pickle.loads(
+        (FIXTURES / "released-1b39f7c.pickle").read_bytes()
+    )
+    new = released.values()
+    assert (model, power, hash(model)) == (*new[:2], hash(new[0]))
+    assert log_likelihood(model, events) == log_likelihood(model, new[2])
+    assert [result.log_likelihood, result.bic] == RECORD["scores"] == pytest.approx([new[3].log_likelihood, new[3].bic])
+    assert result.standard_errors["rho"] == pytest.approx(new[3].standard_errors["rho"], rel=1e-3)
+    assert tests.p_values == pytest.approx(new[5].p_values, rel=1e-3) and np.array_equal(future.counts, new[6].counts)
+    assert check(result).streams and forecast(result, result.events, 2, 8, 1).counts.any()
+    assert all(repr(each) and len(each.to_frame()) for each in (result, refits, tests, future))
+
+
+@pytest.mark.parametrize("twin", [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_a_copy_is_as_read_only_as_its_original(twin):
+    model, power, events, *_ = released.values()
+    assert twin(model).spectral_radius == model.spectral_radius
+    for array in (twin(model).alpha, twin(model).marks.slope, twin(power).baseline.factors, twin(events).times):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 9
