@@ -16,7 +16,6 @@ from ui.state.session import Session
 from ui.teaching import formulas, snippets
 from ui.text import verdicts
 from ui.text.formatting import fixed
-from ui.text.frames import frame_html
 from ui.widgets import live, show
 from ui.widgets.chart import chart
 from ui.widgets.controls import action, download, go, toolbar, view
@@ -81,7 +80,7 @@ with st.container(key=f"view-{chosen}"), show.part():
     elif chosen == "Tests":
         st.html(verdicts.streams_html(verdict, 9))
         left, right = st.columns(2, gap="medium")
-        left.html(frame_html(verdict.to_frame(), 9))
+        left.html(verdicts.tests_html(verdict, 9))
         if verdict.attempts:
             right.html(verdicts.attempts_html(verdict, 9))
     elif chosen == "Barcodes":
@@ -94,4 +93,7 @@ with st.container(key=f"view-{chosen}"), show.part():
         second_order_view(model, events, "the data")
 with toolbar("check downloads"):
     download("Residuals", "residuals.csv", lambda: residuals_csv(events, verdict.streams))
-    show.prose("A departure is the share of a stream's events that would have to move to mend it.")
+    show.prose(
+        "A departure measures how far data and model are apart, as a share of the events. Under 3% is slight, "
+        "and over 10% large."
+    )

@@ -53,7 +53,7 @@ with st.container(key="picture"), show.part("error"):
                 icon=":material/school:",
                 help="Figure by figure.",
             )
-        go("Fit a model", "fit")
+        go("Fit a model", "fit", help="The simplest one, at once.")
         action(
             "Find a model",
             "find",

@@ -52,11 +52,15 @@ size = len(now.events.names)
 offered = {"Links": links_view} if size > 2 else {}
 offered |= {"Intensity": fit_views.intensity_view, "Estimates": fit_views.estimates_view}
 offered |= {"Links": links_view} if size == 2 else {}
-offered |= {
-    "Compare models": fit_views.comparison_view,
-    "Decay profile": fit_views.profile_view,
-    "Kernel shape": fit_views.kernel_view,
-}
+offered |= {"Compare models": fit_views.comparison_view}
+offered |= (
+    {}
+    if now.events.bin_width
+    else {
+        "Decay profile": fit_views.profile_view,
+        "Kernel shape": fit_views.kernel_view,
+    }
+)
 offered |= {} if now.events.marks is None else {"Marks": fit_views.marks_view}
 chosen = view("fit view", offered)
 with st.container(key=f"view-{chosen}"), show.part():

@@ -44,7 +44,7 @@ def pace(model: Model, run: Run) -> Fact:
         return Fact("Growth rate", figure(rate), f"the rate doubles every {figure(np.log(2) / rate)}")
     if rate == 0:
         return Fact("Relaxation time", "∞", "a disturbance never fades")
-    return Fact("Relaxation time", figure(-1 / rate), "for a disturbance to fade by e")
+    return Fact("Relaxation time", figure(-1 / rate), "for a disturbance to fall to 37%")
 
 
 def show_and_offer(frame_of: Any) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from engine.analysis.scenes import stepped_cap
 from engine.simulation.studies import family_census
 from engine.theory.stability import family_sizes
 from engine.values import counted
-from ui.analysis.current import begin
+from ui.analysis.current import begin, note
 from ui.charts.clock import Clock
 from ui.charts.trees import attribution_figure, census_figure, drawn, tree_figure
 from ui.state.session import session
@@ -88,6 +88,8 @@ def causes() -> None:
 
     study = begin()
     model = study.model
+    if not study.by_hand:
+        note(study)
     with toolbar("causes"):
         events = one_trial(study.events)
         stream = pick_stream("Events of", "cause stream", events.names)

@@ -79,6 +79,7 @@ def test_one_stream_has_no_links_and_a_failed_check_can_be_the_exit_status(repor
         (["mine.csv", "--lower", "0.2"], "does not apply"),
         (["mine.csv", "-o", "mine.csv"], "it is the input"),
         (["mine.csv", "--horizon", "-1"], "horizon"),
+        (["mine.csv", "--save", "report.html"], "same file"),
         (["dates.csv"], "--day-first"),
     ],
 )

@@ -34,7 +34,7 @@ class Question:
     count: int | None = None
     size: float | None = None
     stream: int | None = None
-    trial: int = 0
+    trial: int | None = None
     paths: int | None = None
 
     def __post_init__(self) -> None:
@@ -86,7 +86,12 @@ class Analysis:
         """A built-in data set, treated as it is known to need."""
         example = EXAMPLES[choice(key, "The example", EXAMPLES)]
         chosen = Family.of(**example.family) if example.family else None
-        return cls(key, observation=Observation(**example.observation), chosen=chosen)
+        return cls(
+            key,
+            observation=Observation(**example.observation),
+            declined=("history", "threshold") if example.observation else (),
+            chosen=chosen,
+        )
 
     @property
     def title(self) -> str:

@@ -70,7 +70,8 @@ class Outlook:
     @cached_property
     def trial(self) -> int:
         """The one that goes on, where there are several."""
-        return min(self.study.analysis.question.trial, self.study.events.trial_count - 1)
+        asked, events = self.study.analysis.question.trial, self.study.events
+        return events.typical_trial if asked is None else min(asked, events.trial_count - 1)
 
     @cached_property
     def events(self) -> Events:

@@ -34,7 +34,7 @@ class Sizes:
         where = "" if stream is None or len(events.names) == 1 else f" in {events.names[stream]}"
         if has_magnitudes(events):
             return f"an earthquake of magnitude {size:g} or more{where}"
-        return f"an event with {' or '.join(events.mark_names) or 'a mark'} of {size:g} or more{where}"
+        return f"an event with {events.mark_names[0] if events.mark_names else 'a mark'} of {size:g} or more{where}"
 
     def mark(self, size: float, stream: int | None) -> float:
         """The mark that such an event exceeds. A rounded mark reaches a size from half a step below."""
@@ -63,7 +63,7 @@ class Sizes:
         """A round size that the data reached in about one horizon out of five."""
         events = self.events
         assert events.marks is not None
-        marks = events.marks if events.marks.ndim == 1 else events.marks.max(axis=1)
+        marks = events.marks
         if stream is not None and events.counts[stream]:
             marks = marks[events.streams == stream]
         rank = int(

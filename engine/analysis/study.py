@@ -123,14 +123,14 @@ class Study:
 
     @cached_property
     def sizes(self) -> Sizes | None:
-        """None where the marks tell nothing."""
+        """None where the marks tell nothing, or are vectors, which have no one size."""
         marks = self.events.marks
-        if marks is None or not len(marks) or not np.ptp(marks):
+        if marks is None or marks.ndim > 1 or not len(marks) or not np.ptp(marks):
             return None
         returns = (
             self.example.returns if self.example else getattr(self.opened and self.opened.result, "thresholds", None)
         )
-        return Sizes(self.events, returns if marks.ndim == 1 else None)
+        return Sizes(self.events, returns)
 
     @cached_property
     def family(self) -> Family:

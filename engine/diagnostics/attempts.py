@@ -9,9 +9,10 @@ from ..events import Events
 from ..inference.family import Family
 from ..inference.result import FitResult, fit_family
 from ..simulation.ensemble import Progress, part_of
-from .neighbours import DECISIVE, Move, effort, gain, moves
+from .neighbours import DECISIVE, Move, effort, gain, moves, shows_inhibition
 
 MOST_EFFORT = 6.0  # for one fit
+TOO_SLOW = "too slow to try on this data"
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,13 @@ class Fits:
         for k, move in enumerate(steps):
             cost = effort(move.family, self.events)
             if move.family not in self.known and cost > min(self.budget, MOST_EFFORT):
-                attempts.append(Attempt(move, None, note="too slow to try on this data"))
+                attempts.append(Attempt(move, None, note=TOO_SLOW))
                 continue
             if move.family not in self.known:
+                newly_signed = move.family.inhibition and move.family.components == 2 and not base.family.inhibition
+                if newly_signed and base.family.components == 1 and not shows_inhibition(base, move.family):
+                    attempts.append(Attempt(move, None, note="a first look finds no inhibition"))
+                    continue
                 self.budget -= cost
                 try:
                     self.add(fit_family(self.events, move.family, part_of(progress, k, len(steps))))

@@ -12,10 +12,10 @@ from ..events import Events
 from ..inference.baselines import Cycle, Trend, rhythms
 from ..inference.family import Family
 from ..inference.optimiser.mark_fit import law_vector
-from ..inference.result import FitResult
+from ..inference.result import FitResult, fit_family
 from ..model.kernels import SHAPES, Exponential
 from ..model.marks import LAWS
-from ..recursion.counts import placing
+from ..recursion.counts import MOST_COUNTS, MOST_WORK, placing
 from .observation import has_magnitudes
 
 DECISIVE = 10.0  # in BIC
@@ -142,12 +142,48 @@ def moves(result: FitResult, threshold: float | None = None) -> list[Move]:
     return list(found.values())
 
 
+def _filter_effort(family: Family, events: Events) -> float:
+    """What the method for counts adds, where it applies. It takes each parameter's derivative by a pass of its own."""
+    size, layers = len(events.names), 0 if family.zero.all() else family.components
+    if (
+        not events.bin_width
+        or family.inhibition
+        or SHAPES[family.kernel].long_tailed
+        or family.impact not in (None, "constant")
+    ):
+        return 0.0
+    bins, parameters = (
+        events.exposure / events.bin_width,
+        size * (size * layers + (1 if family.form is None else 7)) + layers,
+    )
+    followed = (
+        bins * (size * layers + size) ** 3 * (size**2 * layers + size + 3) <= MOST_WORK and bins * size <= MOST_COUNTS
+    )
+    return 5e-6 * bins * size * parameters if followed else 0.0
+
+
+def shows_inhibition(base: FitResult, family: Family) -> bool:
+    """A first look, at given decays, before a search for two signed ones: that takes a hundred times as long."""
+    if not base.model.alpha.any():
+        return True
+    beta, events = float(np.median(base.model.beta[base.model.alpha != 0])), base.events
+    plain = replace(family, sparse=False, zero=~base.links)
+    looks = (
+        fit_family(events, replace(plain, decay=[beta * low, beta * high]))
+        for low, high in ((1, 8), (1 / 8, 1), (0.5, 2))
+    )
+    return any(
+        gain(base, each)[1] > 2 + base.links.sum() * np.log(len(events)) / 4 and each.model.inhibits for each in looks
+    )
+
+
 def effort(family: Family, events: Events) -> float:
     """Roughly the seconds that a fit takes on one core. It is a formula, so that what is tried does not vary by run."""
     count, size, layers = len(events), len(events.names), family.components
     base = 1 if family.form is None else 12
+    filtering = _filter_effort(family, events)
     if family.zero.all():
-        return 1e-8 * count * base
+        return 1e-8 * count * base + filtering
     shape = family.shapes(1.0)[-1]
     _, weights, stages = shape.expansion(np.ones(1), 1e5)
     slots = min(size, 8) if family.sparse and size >= 120 else size
@@ -165,7 +201,7 @@ def effort(family: Family, events: Events) -> float:
     if family.inhibition:
         steps = 1.0 if family.form is None else 5.0 if isinstance(family.baseline, Cycle) else 1.4
         each += size * (1e-3 + count * (1e-6 + 5e-8 * cells)) * steps * (4 if layers > 2 else 1)
-    return solves * each + (4e-8 * count * size if family.sparse else 0.0)
+    return filtering + solves * each + (4e-8 * count * size if family.sparse else 0.0)
 
 
 def _bic_of_times(result: FitResult, scattered: bool) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..inference import wording
-from ..inference.granger import Granger
+from ..inference.granger import Granger, holm
 from ..inference.result import FitResult
 from ..values import Flags, Floats, Ints, counted, expect
 
@@ -20,7 +20,7 @@ class Network:
     """Attributes:
 
     strength: (M, M), G within the window, oriented like alpha.
-    clear: the links that a sparse fit chose, that are significant, or failing both, that are not zero.
+    clear: the links that a sparse fit chose, or that are significant: see `clear_links`.
     counts: each stream's events.
     """
 
@@ -46,19 +46,24 @@ class Network:
         return np.where(generation > 1e-4 * np.maximum(total, 1), np.inf, total)
 
     def ranking(self) -> Any:
-        """A pandas DataFrame of the streams, by the events that theirs cause in the end. Families overlap."""
+        """A pandas DataFrame of the streams, by the triggered events that go back to a spontaneous one of theirs."""
         import pandas as pd
 
-        with np.errstate(invalid="ignore"):
-            caused = np.where(self.counts > 0, self.descendants * self.counts, 0.0)
+        spontaneous = np.maximum(self.counts - np.maximum(self.strength, 0) @ self.counts, 0.0)
+        caused = spontaneous * np.minimum(self.descendants, self.counts.sum())
+        caused *= min(
+            1.0, (self.counts - spontaneous).sum() / max(caused.sum(), 1e-300)
+        )  # near ρ = 1 the window cuts families
         table = {
             "Stream": self.names,
             "Events": self.counts,
             "Children of one": np.maximum(self.strength, 0).sum(axis=0),
             "Descendants of one": self.descendants,
-            "Caused in all": caused,
+            "Ultimately caused": caused,
         }
-        return pd.DataFrame(table).sort_values(["Caused in all", "Children of one"], ascending=False, ignore_index=True)
+        return pd.DataFrame(table).sort_values(
+            ["Ultimately caused", "Descendants of one"], ascending=False, ignore_index=True
+        )
 
     def _links(self) -> tuple[Ints, Ints]:
         """The targets and sources of the clear links, the strongest first."""
@@ -102,14 +107,28 @@ class Network:
         return wording.as_html(repr(self), self.to_frame())
 
 
+def clear_links(result: FitResult) -> Flags:
+    """(M, M), those that a sparse fit chose; or else, without refits, those whose standard errors pass Holm's test."""
+    from scipy.special import ndtr
+
+    if result.family.sparse:
+        return result.links
+    name = "alpha" if result.outlasts_window or result.family.inhibition else "branching"
+    with np.errstate(invalid="ignore", divide="ignore"):
+        scores = np.nan_to_num(np.abs(result.estimates[name] / result.standard_errors[name]), posinf=0.0)
+    scores = scores.reshape(-1, *result.links.shape)
+    p_values = ndtr(-scores.max(axis=0)) * len(scores) * (2 if result.family.inhibition else 1)
+    return holm(np.where(result.links, p_values, np.nan)) <= 0.05
+
+
 def link_network(links: FitResult | Granger) -> Network:
-    """The network of a fit, or of its link tests, in which only the significant links are clear."""
+    """The network of a fit, or of its link tests."""
     result = links.fit if isinstance(links, Granger) else links
     expect(result, FitResult, "links")
     model, events = result.model, result.events
     lag = events.end - events.beginning if result.outlasts_window else np.inf
     strength = model.masses_within(lag).sum(axis=0)
-    clear = links.significant() if isinstance(links, Granger) else result.links
+    clear = links.significant() if isinstance(links, Granger) else clear_links(result)
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = result.standard_errors["branching"] * np.abs(strength / model.branching_matrix)
     return Network(model.names, strength, clear & (strength != 0), events.counts, errors)

@@ -85,7 +85,7 @@ def _clock(events: Events) -> Iterator[Proposal]:
             f"{counted(twins, 'event')} share their exact time with another, though the clock is fine enough to tell "
             "events apart. They look like the pieces of one event, such as an order that is filled in parts."
         )
-        yield Proposal("merge", reason, "Merge them", {"merge": True})
+        yield Proposal("merge", reason, "Merge the ties", {"merge": True})
     elif tick and (tied > 0.01 or near > 0.1):
         step = duration_in_words(tick, events.unit)
         reason = (
@@ -129,7 +129,7 @@ def _recurring(events: Events) -> Iterator[Proposal]:
     places += [f"from {closes} to {opens}" for closes, opens in hours]
     if places:
         reason = f"No event ever comes {', or '.join(places)}. A fit would take that for a rhythm or for excitation."
-        yield Proposal("closed", reason, "Stop the clock then", {"days": days, "hours": hours})
+        yield Proposal("closed", reason, "Skip the closed times", {"days": days, "hours": hours})
 
 
 def _stretches(events: Events) -> Iterator[Proposal]:
@@ -152,7 +152,7 @@ def _stretches(events: Events) -> Iterator[Proposal]:
         start, end = (moment_in_words(each, events.origin, events.unit) for each in max(spans, key=np.ptp))
         more = f", and in {counted(len(spans) - 1, 'more such gap')}" if spans[1:] else ""
         reason = f"Nothing happens from {start} to {end}{more}, far longer than any other gap. Was nothing recorded?"
-        yield Proposal("stretches", reason, "Stop the clock there", {"spans": tuple(spans)})
+        yield Proposal("stretches", reason, "Skip the unrecorded time", {"spans": tuple(spans)})
 
 
 def _cascades(events: Events) -> Iterator[Proposal]:
@@ -184,11 +184,11 @@ def _catalogue(events: Events) -> Iterator[Proposal]:
     drifts, gross = found.complete_from is not None and events.history is None, settled > 1.7 * b
     if gross or (settled > 1.15 * b and not drifts):
         reason = (
-            f"The b-value is {b:.2f} from magnitude {least:g} on, and settles at {settled:.2f} from "
+            f"The b-value is {b:.2f} from magnitude {least:g} on, and {settled:.2f} from "
             f"{found.threshold:g} on. The catalogue seems to miss smaller events."
         )
         yield Proposal(
-            "threshold", reason, f"Keep {found.threshold:g} and above", {"least_mark": found.threshold}, gross
+            "threshold", reason, f"Keep magnitude {found.threshold:g} and above", {"least_mark": found.threshold}, gross
         )
     elif drifts and found.complete_from is not None:
         reason = (
@@ -196,7 +196,7 @@ def _catalogue(events: Events) -> Iterator[Proposal]:
             "small events seem to be missing before "
             f"{moment_in_words(found.complete_from, events.origin, events.unit)}."
         )
-        yield Proposal("history", reason, "Use those as history only", {"score_from": found.complete_from}, False)
+        yield Proposal("history", reason, "Make early events history only", {"score_from": found.complete_from}, False)
 
 
 def is_catalogue(events: Events) -> bool:

@@ -93,13 +93,13 @@ _SUBJECTS = {  # for each test: what it looks at, and words for its classes from
         "The rate {}",
         ("just after an event", "soon after an event", "after an ordinary wait", "after a long wait"),
     ),
-    "counts": ("The number of {} counts", ("very high", "high", "ordinary", "low")),
+    "counts": ("The number of bins with {} counts", ("very high", "high", "middling", "low")),
     "memory": ("The rate after {}", _SPELLS[::-1]),
     "recent counts": ("The count after {}", _SPELLS),
     "drift": ("The rate {} the data", _STAGES),
     "cross": ("The rate {} an event of {other}", ("just after", "soon after", "long after")),
     "cross counts": ("The count after {} of {other}", _SPELLS),
-    "marks": ("The number of {} marks", ("very large", "large", "ordinary", "small")),
+    "marks": ("The number of {} marks", ("very large", "large", "middling", "small")),
     "mark drift": ("The marks' mean excess {} the data", _STAGES),
 }
 
@@ -109,6 +109,8 @@ def _in_words(found: Departure, names: tuple[str, ...]) -> str:
     if found.test == "autocorrelation":
         return f"Neighbouring residuals are correlated, by up to {ratio:.2f}."
     times = f"{ratio:,.0f} times" if ratio > 9.5 else f"{ratio:.1f} times" if ratio > 1.95 else f"{ratio:.0%} of"
+    if ratio < 0.01:
+        times = "next to nothing beside"
     if 0.5 < ratio <= 1.95:
         times = f"{abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'}"
     subject, places = _SUBJECTS[found.test]

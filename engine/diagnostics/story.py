@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ..events.dating import duration_in_words
+from ..events.dating import length_in_words
 from ..inference.result import FitResult
 from ..recursion.evaluate import rescaled_times
 from ..recursion.open_time import exact_pair
 from ..recursion.sweep import base_area
 from ..values import counted
+from .network import clear_links
 
 
 def triggered_in_data(result: FitResult) -> float:
@@ -48,6 +49,9 @@ def _amount(result: FitResult) -> str:
             return f"Events hold later ones back, so {fewer}."
         net = f"about {share:.0%} of them are triggered" if share >= 0 else fewer
         return f"Events both excite and hold back. On balance {net}, and for the excitation {ratio}."
+    if result.events.seeds and not result.model.mu.sum() * result.events.exposure > 0.1 * len(result.events):
+        size = f"So a cascade has {1 / (1 - rho):.2g} events on average" if rho < 1 and result.model.size == 1 else ""
+        return f"Each later event of a cascade goes back to its first, and {ratio}." + (f" {size}." if size else "")
     percent = "Over 99%" if share > 0.99 else f"About {max(share, 0):.0%}"
     return f"{percent} of the events are triggered by earlier ones, and {ratio}."
 
@@ -56,10 +60,15 @@ def _duration(result: FitResult) -> list[str]:
     said, unit = [], result.events.unit
     for sign, noun in ((1, "excitation"), (-1, "inhibition")):
         if lags := _lags(result, sign):
-            half, most = (duration_in_words(lag, unit, 2) for lag in lags)
+            width = result.events.bin_width or 0.0
+            half, most = (
+                f"one bin of {length_in_words(width, unit)}" if lag < width / 2 else length_in_words(lag, unit, 2)
+                for lag in lags
+            )
             said.append(
-                f"Half of the {noun} comes within {half}{'' if unit else ' units of time'}, and nine tenths "
-                f"within {most}."
+                f"Nearly all of the {noun} comes within {most}."
+                if half == most
+                else f"Half of the {noun} comes within {half}, and nine tenths within {most}."
             )
     return said
 
@@ -68,24 +77,13 @@ def _links(result: FitResult) -> str:
     model = result.model
     names = [name if any(map(str.isalpha, name)) else f"stream {name}" for name in model.names]
     strength = model.masses_within(result.events.end - result.events.beginning).sum(axis=0)
-    errors = result.standard_errors["branching"]
-    with np.errstate(invalid="ignore"):
-        sureness = np.where(np.isfinite(errors), np.abs(model.branching_matrix) / errors, 0.0)
-    if result.outlasts_window:
-        sureness = np.nan_to_num(
-            np.abs(model.layers[0] / result.standard_errors["alpha"].reshape(model.layers[0].shape))
-        ).max(axis=0)
-    if result.family.sparse:
-        sureness = np.where(result.links & (strength != 0), np.inf, 0.0)
-    bar = np.sqrt(2 * np.log(20 * model.size**2))  # about the 5% point of the largest among all links
-    clear = (sureness > bar) & ~np.eye(model.size, dtype=bool)
+    sure = clear_links(result) & (strength != 0)
+    clear = sure & ~np.eye(model.size, dtype=bool)
     order = [
         np.unravel_index(k, clear.shape)
         for k in np.argsort(-np.abs(strength) * clear, axis=None)[: min(clear.sum(), 3)]
     ]
-    selfish = (np.diag(sureness) > bar) & (
-        np.diag(model.excitation_within(result.events.end - result.events.beginning)) > 0
-    )
+    selfish = np.diag(sure) & (np.diag(model.excitation_within(result.events.end - result.events.beginning)) > 0)
     own = int(selfish.sum())
     selves = {0: "", model.size: " Each stream also excites itself."}.get(
         own, f" {own} of the {model.size} streams also excite themselves."
@@ -130,7 +128,7 @@ def story(result: FitResult) -> list[str]:
             said.append(_sizes(result))
     if form is not None and model.baseline is not None:
         levels = model.mu @ model.baseline.factors / max(model.mu.sum(), 1e-300)
-        period = f" every {duration_in_words(model.baseline.span, result.events.unit)}" if model.baseline.repeat else ""
+        period = f" every {length_in_words(model.baseline.span, result.events.unit)}" if model.baseline.repeat else ""
         verb = "repeats" if model.baseline.repeat else "changes"
         said.append(f"The baseline {verb}{period}, from {levels.min():.2g} to {levels.max():.2g} times its mean.")
     return said

@@ -14,8 +14,9 @@ from ..model import Model
 from ..simulation.ensemble import Progress
 from ..simulation.running import Seed
 from ..values import counted, expect
-from .attempts import Attempt, Fits
+from .attempts import TOO_SLOW, Attempt, Fits
 from .departures import FEWEST
+from .neighbours import DECISIVE
 from .observation import Observation, Proposal, settle
 from .residuals import SLIGHT, Finding, StreamCheck, reservation, residual_checks, size_in_words
 
@@ -106,13 +107,19 @@ class Verdict:
         if self.result is None or not (self.remedy or self.attempts):
             return ""
         if self.remedy is None:
-            tried, slow = (sum((each.result is None) == skipped for each in self.attempts) for skipped in (False, True))
-            skipped = f" {counted(slow, 'other')} would take too long on this data." if slow else ""
-            return (
-                f"{counted(tried, 'neighbouring model')} were tried, and none helps.{skipped}"
+            slow = sum(each.note == TOO_SLOW for each in self.attempts)
+            said = (
+                [f"{counted(len(self.attempts) - slow, 'neighbouring model')} were tried, and none helps."]
                 if self.size
-                else skipped.strip()
+                else []
             )
+            said += [f"{counted(slow, 'neighbour')} would take too long to try on this data."] if slow else []
+            said += [
+                f"“{each.move.step}” has the lower BIC, by {each.gain:,.0f}, but was set aside: {each.note}."
+                for each in self.attempts[:1]
+                if each.note and each.gain > DECISIVE
+            ]
+            return " ".join(said)
         remedy = self.remedy
         won = f"the BIC falls by {remedy.gain:,.0f}, " if remedy.gain > 0 else ""
         left = "then pass" if not remedy.size else f"still depart by {remedy.size:.1%}"

@@ -69,3 +69,9 @@ def duration_in_words(length: float, unit: str | None, digits: int = 3) -> str:
         length = seconds / UNIT_SECONDS[unit]
     amount = f"{length:,.0f}" if 10**digits - 0.5 <= length < 1e10 else f"{length:.{digits}g}"
     return amount if unit is None else f"{amount} {unit[:-1] if amount == '1' else unit}"
+
+
+def length_in_words(length: float, unit: str | None, digits: int = 3) -> str:
+    """The same for a sentence, where a bare number would not be understood."""
+    words = duration_in_words(length, unit, digits)
+    return words if unit else f"{words} {'unit' if words == '1' else 'units'} of time"

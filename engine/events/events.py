@@ -265,6 +265,12 @@ class Events(Sealed):
         """(n,), each event's trial, which is 0 where there is only one."""
         return seal(np.zeros(len(self), np.int64)) if self.trials is None else self.trials
 
+    @property
+    def typical_trial(self) -> int:
+        """The one to show first: the first, unless it is nearly empty beside the others, and then the busiest."""
+        sizes = np.bincount(self.trial_of, minlength=self.trial_count)[:1000]
+        return 0 if 2 * sizes[0] >= sizes.max() else int(sizes.argmax())
+
     @cached_property
     def given(self) -> Flags:
         """(n,), the events that start a cascade. They excite, but a model need not explain them."""

@@ -11,7 +11,7 @@ import numpy as np
 from ..diagnostics.residuals import reservation
 from ..errors import InputError
 from ..events import Events
-from ..events.dating import duration_in_words, length_of
+from ..events.dating import length_in_words, length_of
 from ..inference import wording
 from ..inference.draws import plausible_models
 from ..inference.result import FitResult
@@ -167,7 +167,7 @@ def _cautions(future: Forecast, model: Model, past: Events) -> Iterator[str]:
         )
         yield (
             f"This forecast lies far outside anything in the data, so do not rely on it. {what}, where the data's "
-            f"busiest {duration_in_words(horizon, past.unit)} would have {most:,.0f}."
+            f"busiest {length_in_words(horizon, past.unit)} would have {most:,.0f}."
         )
     if future.largest_marks is not None and whole.marks is not None and len(whole):
         beyond = 1.5 * whole.marks.max() - 0.5 * whole.marks.min()

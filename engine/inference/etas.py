@@ -45,7 +45,8 @@ class Completeness:
     Attributes:
         by_threshold: rows of a threshold, the b-value of the events from there on, and its standard error.
         over_time: the same for the middle times of runs of events, from the smallest mark on.
-        threshold: the lowest from which the b-value is stable, if there is one.
+        threshold: the lowest from which the b-value is stable, or failing that, within 15% of that of the largest
+            marks.
         complete_from: the time before which it is far lower than later, as just after a main shock; or None.
     """
 
@@ -71,7 +72,8 @@ def completeness(events: Events) -> Completeness:
         for k, (low, b, error) in enumerate(curve[: 1 - _AHEAD])
         if abs(curve[k : k + _AHEAD, 1].mean() - b) <= max(error, 0.02 * b)
     )
-    threshold = next(stable, None)
+    nearly = curve[curve[:, 1] >= 0.85 * np.nanmedian(curve[-max(len(curve) // 3, 1) :, 1]), 0]
+    threshold = next(stable, nearly[0] if len(nearly) else None)
     runs = np.array_split(np.argsort(events.times, kind="stable"), int(np.clip(len(marks) // _FEWEST, 1, 30)))
     drift = np.array([(np.median(events.times[run]), *_b_value(marks[run], ordered[0], step)) for run in runs])
     later = np.nanmedian(drift[len(runs) // 2 :, 1])

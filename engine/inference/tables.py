@@ -15,7 +15,7 @@ from .result import FitResult
 from .selection import Tried
 
 _MOST_HELD = 20  # links held at zero that still get rows of their own
-_TESTS = {"mixture": "likelihood ratio", "bootstrap": "by simulation", "bound": "p is at most this"}
+_TESTS = {"mixture": "likelihood ratio", "bootstrap": "by simulation", "bound": "cautious bound"}
 _TITLES = {
     "rho": "ρ, spectral radius",
     "rho_within": "ρ within the window",

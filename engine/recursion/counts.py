@@ -21,8 +21,8 @@ from .sweep import base_area
 from .system import gathered_noise, linear_system
 from .terms import terms_of
 
-_MOST_COUNTS = 400_000
-_MOST_WORK = 2.5e8  # bins, times the cube of the state's size, times the parameters
+MOST_COUNTS = 400_000
+MOST_WORK = 2.5e8  # bins, times the cube of the state's size, times the parameters
 _LEAST_MEAN = 1e-12
 
 
@@ -217,7 +217,7 @@ def why_not_followed(model: Model, events: Events) -> str | None:
     work = (
         bins * (len(terms.rate_of) * terms.stages + model.size) ** 3 * (np.count_nonzero(model.alpha) + model.size + 3)
     )
-    if bins * model.size > _MOST_COUNTS or (work > _MOST_WORK and model.alpha.any()):
+    if bins * model.size > MOST_COUNTS or (work > MOST_WORK and model.alpha.any()):
         return "so many bins and streams"
     return None
 

@@ -44,12 +44,16 @@ class Server:
         return self.output.read_text(errors="replace")
 
 
-@contextmanager
-def serve(script=ROOT / "app.py", *flags, command=None, **environment):
-    """Runs from an empty folder, so that nothing depends on the working directory."""
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(script=ROOT / "app.py", *flags, command=None, port=None, **environment):
+    """Runs from an empty folder, so that nothing depends on the working directory."""
+    port = port or free_port()
     command = command or [sys.executable, "-m", "streamlit", "run", str(script)]
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "w") as output:
         process = subprocess.Popen(
@@ -61,7 +65,7 @@ def serve(script=ROOT / "app.py", *flags, command=None, **environment):
         )
         server = Server(f"http://127.0.0.1:{port}", process, Path(output.name))
         try:
-            _await(server, port)
+            wait_for(server, port)
             yield server
         finally:
             process.terminate()
@@ -71,7 +75,7 @@ def serve(script=ROOT / "app.py", *flags, command=None, **environment):
                 process.kill()
 
 
-def _await(server, port):
+def wait_for(server, port):
     deadline = time.monotonic() + 60
     while True:
         try:
@@ -106,8 +110,22 @@ class Tab:
         self.page.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path=""):
-        self.page.goto(f"{self.url}/{path}")
+        self.page.goto(path if "://" in path else f"{self.url}/{path}")
         return self.settle()
+
+    def reload(self):
+        self.page.reload()
+        return self.settle()
+
+    def drag(self, box, start, end, release=True, steps=6):
+        """Across a bounding box, between two shares of its width."""
+        height = box["y"] + min(box["height"] / 2, 60)
+        self.page.mouse.move(box["x"] + start * box["width"], height)
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + end * box["width"], height, steps=steps)
+        if release:
+            self.page.mouse.up()
+        return self
 
     def settle(self):
         """Wait until the script has ended and every chart is drawn."""

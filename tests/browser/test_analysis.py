@@ -1,56 +1,99 @@
-"""From a file to a verdict, a report and a forecast."""
+"""From the home page to a stated answer and a report."""
 
 import csv
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
+from benchmarks.networks import sparse_truth
 from engine import Model
 from engine.io.link import Scene, to_link
 
 HOSTILE = ["<b>x</b>", "$a$", "[a](b)", "=1+1"]
+# A file, what is pressed or typed after it is uploaded, and the answer.
+JOURNEYS = {
+    "an M6 next month": (
+        "quakes_usgs_indonesia_2005_2010.csv",
+        ["Find a model", "Forecast", ("Magnitude of at least", "6")],
+        r"[5-8]\d% chance of an earthquake of magnitude 6 or more in the next month",
+    ),
+    "endogenous executions": (
+        "AMZN_2012-06-21_34200000_57600000_message_1.csv",
+        ["The executions, by side", "Find a model"],
+        r"About 7\d% of the events are triggered",
+    ),
+    "who drives whom": ("spikes_cockroach_spont.csv", ["Find a model"], r"No stream clearly drives another"),
+    "a 3% loss next week": (
+        "yahoo_DJI.csv",
+        ["Find a model", "Forecast", ("Loss over (%)", "3")],
+        r"\b[2-9]% chance of a daily loss over 3% in the next week",
+    ),
+}
 
 
-def test_retweets_upload_as_they_are_and_score_as_published(tab, real_data):
-    scene = Scene(Model(0.06422, 0.07754, 0.08071))
-    tab.open(f"check?m={to_link(scene)}").upload(real_data / "retweets_niwa.csv")
-    expect(tab.main).to_contain_text("4,890 events")
-    assert "QQ plot" in tab.settle().chart("residuals").inner_text()
-    tab.go("Data").select("Unit of time", "minutes")
-    assert "118 ties" in tab.text()
-    assert "Log-likelihood −980.645" in tab.go("Check").text()
-
-
-def test_a_real_file_goes_from_upload_to_a_report_that_opens_offline(tab, tabs, real_data, tmp_path):
-    tab.open("data").upload(real_data / "spikes_cockroach_spont.csv")
-    tab.type("Window start", "0").type("Window end", "60.5").press("Fit a model")
-    expect(tab.main).to_contain_text("9,207.621")
-    assert "Corrected p" in tab.settle().press("Links").text()
-    tab.press("Check it")
-    expect(tab.main.locator(".hx-verdict")).to_have_count(4)
-    report = tmp_path / "report.html"
-    report.write_bytes(tab.settle().download("Report").read_bytes())
-
+def read_report(tab, tabs, folder):
+    """Its text, once every chart is drawn with no network."""
+    path = folder / "report.html"
+    path.write_bytes(tab.download("Report").read_bytes())
     reader = tabs(offline=True)
-    reader.page.goto(report.as_uri())
+    reader.page.goto(path.as_uri())
     expect(reader.page.locator(".js-plotly-plot")).to_have_count(reader.page.locator(".hx-figure").count())
-    text = reader.page.inner_text("main")
-    assert all(words in text for words in ("9,207.621", "Granger", "QQ plot", "spikes_cockroach_spont.csv"))
-    assert reader.requests == [report.as_uri()]
+    assert reader.requests == [path.as_uri()]
+    return reader.page.inner_text("main")
 
 
-def test_ridgecrest_goes_from_a_first_fit_through_the_ranking_to_a_forecast(tabs):
-    tab = tabs(timezone_id="Asia/Tokyo").open("data").press("Ridgecrest aftershocks")
-    assert "public domain" in tab.text()
-    assert tab.plotted("events", "plot._fullLayout.xaxis.range[0]").startswith("2019-07-06T03:22")
-    tab.press("Fit a model").press("Compare models").press("Fit and rank the candidates")
-    rows = tab.main.locator(".hx-table tr")
-    expect(rows.first).to_contain_text("Held-out")
-    assert "exponential impact" in rows.nth(1).inner_text() and rows.count() > 8
-    tab.settle().press("Use the best as the model").go("Forecast")
-    assert "is not a fit" not in tab.text() and re.search(r"A mark above.*\d+ to \d+", tab.text(), re.S)
-    assert tab.plotted("forecast", "plot.layout.xaxis.type") == "date"
+@pytest.mark.parametrize("name", JOURNEYS)
+def test_a_question_is_answered_in_eight_clicks_with_a_reload_on_the_way(tab, tabs, real_data, tmp_path, name):
+    file, steps, answer = JOURNEYS[name]
+    tab.open().press("Open your own events").upload(real_data / file).reload()
+    for step in steps:
+        if isinstance(step, tuple):
+            tab.type(*step)
+        else:
+            (tab.go if step == "Forecast" else tab.press)(step)
+    said = re.search(answer, tab.text())
+    assert said and said[0] in read_report(tab, tabs, tmp_path), tab.text()
+    assert 2 + len(steps) + 1 <= 8
+
+
+def test_weekly_measles_counts_go_from_upload_to_a_forecast(tab, real_data):
+    tab.open("data").upload(real_data / "counts_measles_tokyo.csv")
+    assert "bins of 7 days" in tab.text() and "a bar for each 7 days" in tab.chart("events").inner_text()
+    assert re.search(r"ρ is 0\.7\d.*The model passes", tab.press("Fit a model").text(), re.S)
+    assert "in the next 35 days" in tab.press("Next: check it").press("Next: forecast").text()
+    assert tab.plotted("forecast", "plot.layout.xaxis.type") == "date" and "Backtest: 90% intervals held" in tab.text()
+
+
+def test_a_csv_of_250_streams_goes_from_upload_to_its_network(tab, tmp_path):
+    truth, events = sparse_truth(250, 100_000, 1)
+    events.to_frame().to_csv(tmp_path / "network.csv", index=False)
+    tab.open("data").upload(tmp_path / "network.csv").press("Fit a model")
+    assert re.search(r"ρ is 0\.(6[89]|7[012])", tab.text()) and tab.plotted("links", "plot.data[0].z.length") == 250
+    graphml = tab.download("GraphML").read_text()
+    assert graphml.count("<node") == 250 and graphml.count("<edge ") == pytest.approx(750, rel=0.1)
+    tab.chart("links").scroll_into_view_if_needed()
+    tab.click_point("links", "plot._fullData.at(-1)", "trace.x[5]", "trace.y[5]")
+    name = tab.plotted("links", "plot.data.at(-1).hovertext[5]")
+    expect(tab.main).to_contain_text(f"{name} is driven by")
+    drivers = re.findall(r"S\d+", tab.settle().main.locator(".hx-table").first.inner_text())
+    assert f"S{truth[int(name[1:])].argmax()}" in drivers
+
+
+def test_retweets_score_as_published_and_dates_ignore_the_browsers_zone(tabs, real_data):
+    tab = (
+        tabs(timezone_id="Asia/Tokyo")
+        .open("data")
+        .upload(real_data / "retweets_niwa.csv")
+        .select("Unit of time", "minutes")
+    )
+    assert (
+        "118 ties" in tab.text()
+        and "−980.645" in tab.press("Leave as it is").press("Fit a model").press("Estimates").text()
+    )
+    assert "public domain" in tab.go("Data").press("Ridgecrest aftershocks").text()
+    assert tab.plotted("events", "plot._fullLayout.xaxis.range[0]").startswith("2019-07-06T15:22")
 
 
 def test_stream_names_stay_text_everywhere(tab, tabs, tmp_path):
@@ -69,14 +112,17 @@ def test_stream_names_stay_text_everywhere(tab, tabs, tmp_path):
     cells = [
         cell
         for row in csv.reader(
-            tab.download(tab.page.get_by_test_id("stDownloadButton").get_by_text("Estimates")).read_text().splitlines()
+            tab.download(tab.page.get_by_test_id("stDownloadButton").get_by_text("Estimates"))
+            .read_text("utf-8-sig")
+            .splitlines()
         )
         for cell in row
     ]
     assert "'=1+1" in cells and "<b>x</b>" in cells and not any(cell.startswith("=") for cell in cells)
-    tab.press("Check it")
-    for place in (tab.main.locator(".hx-verdicts"), tab.chart("residuals"), tab.page.locator(".hx-editor")):
-        shown(place)
+    tab.press("Adjust by hand").press("Tests")
+    shown(tab.main.locator(".hx-table").first)
+    shown(tab.press("QQ plots").chart("residuals"))
+    shown(tab.page.locator(".hx-editor"))
     (tmp_path / "report.html").write_bytes(tab.download("Report").read_bytes())
     reader = tabs()
     reader.page.goto((tmp_path / "report.html").as_uri())
@@ -84,7 +130,7 @@ def test_stream_names_stay_text_everywhere(tab, tabs, tmp_path):
 
 
 def test_long_work_shows_progress_goes_on_past_other_controls_and_can_be_cancelled(tab):
-    tab.open("fit").type("Horizon", "20000").press("Estimates").select("Paths", "5,000")
+    tab.open(f"fit?m={to_link(Scene(Model(1, 0.5, 1), 1, 20_000))}").press("Estimates").select("Refits", "5,000")
     tab.page.get_by_role("button", name="Bootstrap the intervals").click()
     expect(tab.main).to_contain_text(re.compile(r"Bootstrap: [1-9]\d?%"))
     tab.main.get_by_text("Present").click()
@@ -103,4 +149,4 @@ def test_visitors_do_not_see_each_others_data_or_model(tabs):
     first.settle().press("Read the text")
     assert "Pasted text: 4 events" in first.text()
     second.type("μ of A", "0.7")
-    assert "Pasted text" not in second.text() and first.page.get_by_label("μ of A").input_value() == "0.1"
+    assert "Pasted text" not in second.text() and first.go("Explore").page.get_by_label("μ of A").input_value() == "0.1"

@@ -17,16 +17,6 @@ def linked(tab):
     return from_link(parse_qs(urlparse(tab.page.url).query)["m"][0])
 
 
-def drag(tab, box, start, end, release=True):
-    """Across a bounding box, between two shares of its width."""
-    height = box["y"] + min(box["height"] / 2, 60)
-    tab.page.mouse.move(box["x"] + start * box["width"], height)
-    tab.page.mouse.down()
-    tab.page.mouse.move(box["x"] + end * box["width"], height, steps=6)
-    if release:
-        tab.page.mouse.up()
-
-
 def test_editing_one_alpha_changes_rho_and_the_chart_and_back_undoes_it(tab):
     assert "ρ = 0.881 · Stable" in tab.open().text()
     box = tab.chart("path").bounding_box()
@@ -58,7 +48,7 @@ def test_the_model_follows_to_other_pages_and_back_is_no_trap(tab):
 def test_an_invalid_edit_is_explained_beside_its_control_and_changes_nothing(tab):
     address = tab.open().page.url
     for label, text, words in (
-        ("α from B to A", "-1", "α from B to A is -1"),
+        ("μ of A", "-1", "μ of A is -1"),
         ("β from A to A", "0", "must be above zero"),
         ("μ of B", "lots", "must be a number"),
         ("Name of stream 2", "A", "Two streams are named"),
@@ -74,12 +64,13 @@ def test_an_invalid_edit_is_explained_beside_its_control_and_changes_nothing(tab
 def test_the_picture_follows_a_drag_and_the_keyboard(tab):
     address, before = tab.open().page.url, tab.plotted("path", FIRST_CURVE)
     dial = tab.page.get_by_label("Scale α to this ρ")
-    drag(tab, dial.bounding_box(), 0.58, 0.3, release=False)
+    tab.drag(dial.bounding_box(), 0.58, 0.3, release=False)
     expect(tab.main).to_contain_text(f"ρ = {float(dial.input_value()):.3f}")
-    assert float(dial.input_value()) < 0.6 and tab.settle().plotted("path", FIRST_CURVE) != before
+    assert float(dial.input_value()) < 0.6 and tab.settle().chart("path").locator("canvas").is_visible()
     assert tab.page.url == address  # the history gets one entry, on release
     tab.page.mouse.up()
     assert abs(linked(tab.settle()).model.spectral_radius - float(dial.input_value())) < 1e-9
+    assert tab.plotted("path", FIRST_CURVE) != before and not tab.chart("path").locator("canvas").is_visible()
 
     slider = tab.page.get_by_label("β of the link slider")
     for _ in range(3):
@@ -107,7 +98,7 @@ def test_zooming_into_a_million_events_shows_each_and_survives_an_edit(tab):
     scene = replace(preset_scene("chen"), horizon=190_000)
     tab.open(f"?m={to_link(scene)}").plotted("path", "plot.sameElement = true")
     for _ in range(2):
-        drag(tab, tab.chart("path").bounding_box(), 0.5, 0.52)
+        tab.drag(tab.chart("path").bounding_box(), 0.5, 0.52)
         tab.settle()
     start, end = tab.plotted("path", "plot.layout.xaxis.range")
     events = path_of(scene)

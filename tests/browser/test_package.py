@@ -18,6 +18,9 @@ def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):
     site = tmp_path / "site"
     zipfile.ZipFile(wheel).extractall(site)
     package, about = sorted(site.iterdir())
+    assert (about / "licenses" / "NOTICE").exists() and "MIT AND GPL" in (about / "METADATA").read_text(
+        encoding="utf-8"
+    )
     assert package.name == "hawkes_explorer"
     assert "hawkes-explorer = hawkes_explorer.launch:main" in (about / "entry_points.txt").read_text()
 
@@ -31,7 +34,7 @@ def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):
             f"{len(path_of(scene)):,} events in 2 streams" in tab.settle().text() and tab.chart("events").is_visible()
         )
         assert "URL: http://127.0.0.1" in cold.log() and "Network URL" not in cold.log()
-        assert "829 events" in tab.press("Ridgecrest aftershocks").text()
+        assert "238 events" in tab.press("Ridgecrest aftershocks").text()
         tab.context.close()
 
     code = "from hawkes_explorer.engine import *; print(len(simulate(Model(1, 0.5, 1), 9, 1, 'embedding')) > 0)"

@@ -10,20 +10,79 @@ from engine.simulation.thinning import record_thinning
 from ui.teaching.experiments import TOURS
 from ui.text.titles import TITLES
 
+FITS = """() => {
+  const main = document.querySelector("[data-testid=stMain]")
+  const last = main.querySelector("[data-name=path]") ?? main.querySelector(".hx-chart")
+  return !last || last.querySelector(".hx-frame").getBoundingClientRect().bottom + main.scrollTop <= innerHeight
+}"""
+
+
+def present(tab):
+    tab.main.get_by_text("Present").click()
+    return tab.settle()
+
 
 @pytest.mark.parametrize(("tour", "button"), [("main", "Start the tour"), ("dow-jones", "figure by figure")])
-def test_the_whole_tour(tab, tour, button):
-    tab.open("tour").press(button)
+def test_the_whole_tour_fits_a_projector_with_its_answers_revealed(tab, tour, button):
+    present(tab.open("tour")).press(button)
+    too_tall = []
     for number, step in enumerate(TOURS[tour], 1):
         expect(tab.main.locator(".hx-lesson")).to_contain_text(f"{number} of {len(TOURS[tour])}. {step.question}")
         expect(tab.main.locator("h1")).to_have_text(TITLES[step.page])
-        assert step.notice in tab.settle().text()
+        assert step.notice not in tab.settle().text() and step.notice in tab.press("Reveal the answer").text()
         assert tab.main.locator(".hx-error.hx-notice, .hx-fault").count() == 0
         assert bool(tab.main.locator(".js-plotly-plot").count()) == (step.key != "hopeless")
+        too_tall += [] if tab.page.evaluate(FITS) else [step.key]
         if step.key == "intervals":
             assert "central 95% of 1,000 refits" in tab.text()
-        tab.press("Next" if number < len(TOURS[tour]) else "Finish")
+        tab.page.locator(".st-key-lesson-next button").first.click()
     expect(tab.main.locator(".hx-lesson")).to_have_count(0)
+    assert too_tall == []
+
+
+def test_each_page_keeps_its_key_numbers_on_the_screen_when_presenting(tab):
+    numbers = {
+        "Explore": ["ρ = 0.881", "Stationary mean", "2.4"],
+        "Regimes": ["ρ = 0.881", "Relaxation time"],
+        "Thinning": ["Acceptance rate"],
+        "Family trees": ["Generation"],
+        "Exact sampling": ["Race 12 of 12"],
+        "Perfect sampling": ["Expected cost"],
+        "Data": ["275 events"],
+        "Fit": ["of the events are triggered"],
+        "Check": ["The model passes"],
+        "Forecast": ["with a chance of 90%"],
+    }
+    present(tab.open())
+    for title, words in numbers.items():
+        assert tab.go(title).page.evaluate(FITS), title
+        for each in words:
+            expect(tab.main.get_by_text(each).locator("visible=true").first).to_be_in_viewport(ratio=1)
+
+
+def test_a_clicker_reveals_and_steps_the_tour_even_after_a_slider_and_arrows_step_a_player(tab):
+    present(tab.open("tour")).press("Start the tour").page.get_by_label("μ of the target slider").focus()
+    for words in ("The intensity is flat", "2 of"):
+        tab.page.keyboard.press("PageDown")
+        expect(tab.main.locator(".hx-lesson")).to_contain_text(words, use_inner_text=True)
+    tab.settle().page.keyboard.press("PageUp")
+    expect(tab.main.locator(".hx-lesson")).to_contain_text("1 of")
+    tab.settle().press("Close").go("Thinning")
+    for key in ("ArrowRight", "ArrowRight", "PageDown", "ArrowLeft"):
+        tab.page.keyboard.press(key)
+    expect(tab.main.locator(".hx-player b")).to_have_text("Candidate 2 of 30")
+
+
+@pytest.mark.parametrize("page", ["thinning", "trees"])
+def test_a_player_is_saved_as_one_file_that_plays_offline(tab, tabs, tmp_path, page):
+    saved = tmp_path / "player.html"
+    saved.write_bytes(tab.open(page).download(tab.main.get_by_role("button", name="Save", exact=True)).read_bytes())
+    slide = tabs(offline=True)
+    slide.page.goto(saved.as_uri())
+    first = slide.page.locator(".hx-caption").inner_text()
+    slide.page.keyboard.press("ArrowRight")
+    expect(slide.page.locator(".hx-caption")).not_to_have_text(first)
+    assert slide.page.locator(".js-plotly-plot .point").count() and slide.requests == [saved.as_uri()]
 
 
 def test_thinning_steps_plays_and_pauses(tab):
@@ -53,7 +112,7 @@ def test_a_click_lights_up_a_family_and_a_click_on_the_map_moves_the_model(tab):
     tab.select("Preset", "Bid/ask order book").go("Regimes")
     x, y = tab.plotted("map", "[plot.data[0].x[20], plot.data[0].y[30]]")
     tab.click_point("map", "plot._fullData[0]", x, y)
-    expect(tab.main).to_contain_text(f"ρ = {(x + y) / 5:.3f}")
+    assert float(re.search(r"ρ = ([\d.]+)", tab.text())[1]) == pytest.approx((x + y) / 5, abs=0.01)
 
 
 def test_the_formula_and_the_python_are_one_click_away(tab):

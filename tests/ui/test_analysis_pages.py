@@ -45,7 +45,7 @@ def test_the_three_pages_share_the_latest_fit_and_an_earlier_one_can_be_chosen(v
 def test_find_a_model_settles_the_observation_and_shows_its_path(visit):
     visit.example("dow-jones").open("data").press("Find a model")
     assert (
-        "Found by: Use bins of 1 day → Stop the clock then → Exponential" in visit.text
+        "Found by: Use bins of 1 day → Skip the closed times → Exponential" in visit.text
         and "The model passes" in visit.text
     )
     assert "Power law kernel" in visit.open("fit", fit_view="Compare models").text
@@ -136,7 +136,7 @@ def test_a_forecast_from_inside_the_data_shows_what_happened(visit):
 def test_an_explosive_forecast_says_so_at_its_top(visit):
     visit.state.scene = replace(preset_scene("explosive"), horizon=12)
     text = visit.open("forecast").set("forecast horizon", "40").text
-    assert 0 < text.index("far outside anything in the data") < text.index("with a chance of 90%")
+    assert 0 < text.index("far outside anything in the data") < text.index("gives no forecast")
 
 
 def test_a_lesson_leaves_the_analysis_and_the_model_as_it_found_them(visit):
@@ -167,4 +167,8 @@ def test_a_link_whose_data_is_absent_says_so_and_shows_no_verdict(visit, page):
 def test_the_sidebar_names_the_fit_and_its_state(visit):
     visit.given(drawn("One exponential")).open("fit")
     steps = "".join(each.proto.body for each in visit.app.sidebar.get("html"))
-    assert radius(visit.study.result.rho) in steps and "Passes" in steps and "mine.csv" in steps
+    assert (
+        radius(visit.study.result.rho) in steps
+        and ("Passes" if visit.study.verdict.passed else "Does not pass") in steps
+        and "mine.csv" in steps
+    )

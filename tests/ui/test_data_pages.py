@@ -122,4 +122,7 @@ def test_trials_are_asked_for_their_ends_and_cascades_are_forecast_to_theirs(vis
     visit.given(pd.DataFrame(rows, columns=["trial", "time"]).to_csv(index=False).encode())
     assert visit.set("read trial_ends", "At their last events").study.events.trial_windows is not None
     visit.set("read trial_ends", "All together").press("Take the first events as given")
-    assert "This cascade will end with about" in visit.open("forecast").text and "forecast" in visit.charts
+    assert (
+        "This cascade will end with about" in visit.open("forecast").set("forecast share", 5.0).text
+        and "forecast" in visit.charts
+    )

@@ -17,7 +17,19 @@ from ui.teaching.essay import ESSAY, OPENING
 from ui.teaching.toys import toy_frame
 from ui.text.titles import TITLES
 
-INTRODUCED = {"Poisson": 0, "intensity": 1, "baseline": 1, "branching ratio": 2, "Hawkes": 2, "spectral radius": 4, "ρ": 4, "thinning": 5, "QQ": 6, "likelihood": 7, "inhibition": 8}  # fmt: skip
+INTRODUCED = {
+    "Poisson": 0,
+    "intensity": 1,
+    "baseline": 1,
+    "branching ratio": 2,
+    "Hawkes": 2,
+    "spectral radius": 4,
+    "ρ": 4,
+    "thinning": 5,
+    "QQ": 6,
+    "likelihood": 7,
+    "inhibition": 8,
+}
 
 
 def said(key, **hand):
@@ -71,7 +83,7 @@ def test_jumps_add_up():
     assert f"peaks at {0.5 + 0.8 * (1 + np.exp(-1)):.2g}" in said("drop", points=[[3, 0], [4, 0]])
 
 
-def test_most_families_end_at_once_and_their_mean_is_as_stated():
+def test_many_families_end_at_once_and_their_mean_is_as_stated():
     _, founder, heads = first_steps.families(0.5)
     sizes = np.bincount(founder)[heads]
     assert np.mean(sizes == 1) > 0.5 and sizes.mean() == pytest.approx(2, abs=3 * sizes.std() / 60**0.5)

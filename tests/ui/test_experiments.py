@@ -204,7 +204,7 @@ def _(s):
 
 @claim("trap", "about 0.8", "not fooled")
 def _(s):
-    assert not s.study.verdict.passed
+    assert not s.study.fit_verdict.passed
     assert not s.model.alpha.any() and s.fit().model.spectral_radius == pytest.approx(0.8, abs=0.05)
 
 

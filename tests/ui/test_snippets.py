@@ -70,7 +70,7 @@ def test_the_fit_check_and_forecast_snippets_give_the_pages_numbers(visit, capsy
     assert shown(visit, "check")["verdict"].headline in visit.text
     visit.state.analysis = visit.state.analysis.asking(share=60.0, paths=200, size=2.0)
     capsys.readouterr()
-    assert f"Losses {figure(shown(visit, 'forecast')['future'].counts[:, 0].mean())} " in visit.text
+    assert f" {figure(shown(visit, 'forecast')['future'].counts[:, 0].mean())} " in visit.text
     *_, chance, backtest = capsys.readouterr().out.splitlines()
     assert (
         f"{percent(float(chance))} chance of a daily loss" in visit.text

@@ -92,7 +92,10 @@ def ask_about_file(now: Study) -> None:
         lead = f"These settings give no events from {name}." if opened.recipe else f"{name} could not be read."
         show.notice(str(refusal), "error", lead)
     for doubt in opened.doubts:
-        question(doubt.cause, {label: partial(correct, **options) for label, options in doubt.choices.items()})
+        question(
+            doubt.cause + (" The first answer is in use." if len(doubt.choices) > 1 else ""),
+            {label: partial(correct, **options) for label, options in doubt.choices.items()},
+        )
     show.notices(getattr(opened.result, "cautions", ()))
     if opened.result and session().aside and not session().lesson:
         session().aside = None  # another file has taken its place

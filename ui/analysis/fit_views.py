@@ -113,7 +113,7 @@ def comparison_view(now: Study) -> None:
                 }
         download("Comparison", "comparison.csv", lambda: table_csv(comparison_table(list(known.values()))))
         show.prose("Lower BIC is better, and a gap of 10 is decisive. Every fit that you try joins the table.")
-    table.html(fits.comparison_html(list(known.values())))
+    table.html(fits.comparison_html(list(known.values()), known[family].explains))
     if search := now.analysis.search:
         section("What the search tried")
         st.html(fits.search_html(search, 14))

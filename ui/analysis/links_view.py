@@ -103,7 +103,11 @@ def links_view(now: Study) -> None:
                         8,
                     )
                 )
-    untested = "" if tests or family.sparse else " These links have not been tested."
+    untested = (
+        ""
+        if tests or family.sparse
+        else " These links are clear by their standard errors, and have not been tested by refits."
+    )
     show.text(f"{GRANGER_CAVEAT} {AFTER_SELECTION if family.sparse else ''}{untested}")
     with toolbar("link files"):
         download("Links", "links.csv", lambda: table_csv(table))

@@ -56,7 +56,7 @@ def _steps(analysis: Analysis, page: str) -> str:
 def _caption(fit: Tried, now: Tried | None) -> str:
     parts = [f"ρ {radius(fit.rho)}"]
     if now and fit is not now and fit.explains == now.explains:
-        parts.append(f"BIC {fit.bic - now.bic:+,.0f}".replace("-", "−"))
+        parts.append(f"BIC {abs(fit.bic - now.bic):,.0f} {'worse' if fit.bic > now.bic else 'better'}")
     return " · ".join(parts + ([] if fit.passed is None else ["passes" if fit.passed else "does not pass"]))
 
 
@@ -127,7 +127,7 @@ def analysis_sidebar() -> None:
         _fits(analysis)
     with toolbar("analysis"):
         ready = analysis.current is not None
-        tip = "Move the fitted model under the data, and watch the check."
+        tip = "Opens Check with sliders for the fitted model, so that you can move it under the data."
         action("Adjust by hand", "adjust", adjust_by_hand, help=tip, disabled=not ready)
         action(
             "Open in Explore",

@@ -20,7 +20,7 @@ _CHANCE = {"title": "Chance", "range": [0, 1.03], "tickformat": ".0%", "hoverfor
 
 def fan_bands(panel: Panel, times: Floats, quantiles: Floats, colour: str) -> None:
     """The central 90% and 50%, from the 5%, 25%, 75% and 95% quantiles."""
-    panel.band(times, quantiles[0], quantiles[3], colour, "90% of paths", 0.16)
+    panel.band(times, quantiles[0], quantiles[3], colour, "90% of cases", 0.16)
     panel.band(times, quantiles[1], quantiles[2], colour, "50%", 0.26)
 
 
@@ -30,9 +30,9 @@ def _fan(sheet: Sheet, future: Forecast, events: Events, stream: int | None) -> 
     past = np.linspace(max(now - (end - now) / 2, events.start), now, 150)
     later = np.linspace(now, max(min(end, events.end), now), 300)
     counts = events.counts_up_to(np.concatenate([past, later]))[:, columns].sum(axis=1)
-    counts -= counts[len(past)]
+    counts -= np.repeat(counts[[0, len(past)]], [len(past), len(later)])
     name, colour = _look(events, stream)
-    panel = sheet.cell(name, clock.axis | {"nticks": 6}, "Events from then on", clock=clock)
+    panel = sheet.cell(name, clock.axis | {"nticks": 6}, "Events, added up", clock=clock)
     levels = np.quantile(
         future.cumulative[:, :, columns].sum(axis=2), [0.05, 0.25, 0.75, 0.95, 0.5], axis=0, method="inverted_cdf"
     )

@@ -222,20 +222,22 @@ def path_figure(
     title: str = "Intensity λ",
     ghost: tuple[Trace, Sequence[Floats], Sequence[Floats]] | None = None,
     top: float | None = None,
+    means: bool = False,
 ) -> Figure:
     """Marks if the model has them, the intensities, the raster and the counting processes.
 
     Args:
         ghost: a pinned path, the events added since, and those lost.
         top: the upper end of the intensity axis, to match another figure's.
+        means: draw the stationary means.
     """
     model, events = path.model, path.events
     sheet = Sheet(height + int(lane_share(events)) - 40)
     rising = {"rangemode": "tozero"}
-    rows: list[Row] = [(70.0, {})] * (model.marks is not None) + [
-        (170.0, rising | ({"range": [0, top]} if top else {}))
-    ]
-    rows += [(lane_share(events), sheet.lanes(events.names, most=lanes_named(events)))] + [(75.0, {})] * counts
+    rows: list[Row] = [] if model.marks is None else [(70.0, {})]
+    rows.append((170.0, rising | ({"range": [0, top]} if top else {})))
+    rows.append((lane_share(events), sheet.lanes(events.names, most=lanes_named(events))))
+    rows += [(75.0, {})] if counts else []
     panels = sheet.stack(Clock.of(events), events.start, events.end, rows)
     if model.marks is not None:
         panels[0].heading("Marks", "the largest component" * model.marks.vector)
@@ -244,13 +246,14 @@ def path_figure(
     if ghost:
         _compare(levels, lanes, path, *ghost)
     intensities(levels, path)
-    means = model.stationary_mean if counts and model.size <= CROWD else None
-    for i, mean in enumerate([] if means is None else means):
+    dashed = model.stationary_mean if means and model.size <= CROWD else None
+    for i, mean in enumerate([] if dashed is None else dashed):
         levels.line([path.start, path.end], [mean, mean], stream_colour(i), width=1.2, dash="dash")
     remark = raster(lanes, events, path.start, path.end, *counting, opacity=0.3 if ghost else 1.0)
+    keys = {"dashed: stationary mean": dashed is not None, "grey: pinned model": bool(ghost)}
     levels.heading(
         f"{title}, all streams together" if model.size > CROWD else title,
-        " · ".join(["dashed: stationary mean"] * (means is not None) + ["grey: pinned model"] * bool(ghost)),
+        " · ".join(words for words, drawn in keys.items() if drawn),
     )
     lanes.heading("Events", "strong: added · pale: in both · short: lost" if ghost else remark)
     for panel in counting:

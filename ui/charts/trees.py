@@ -111,7 +111,11 @@ def tree_figure(events: Events, picked: int | None) -> Figure:
 
 def census_figure(sizes: Ints, lengths: Floats, mean: float) -> Figure:
     """How many families reach each size and each length."""
-    sheet, share = Sheet(250), LOG | {"title": "Share of families", "tickformat": ".3~%"}
+    sheet, share = (
+        Sheet(250),
+        LOG
+        | {"title": "Share of families", "tickformat": ".3~%", "range": [-np.log10(max(len(sizes), 10)) - 0.1, 0.1]},
+    )
     wide = sizes.max(initial=1) > 30
     by_size = sheet.cell(
         "Cluster sizes",

@@ -68,8 +68,9 @@ def overview(
         "path": path_figure(
             traced,
             510 if model.size == 1 else 385 if model.size < 7 else 215 if model.size > 12 else 250,
-            model.size < 7,
+            model.size < 7 and not state.settings.get("presenting"),
             ghost=ghost,
+            means=True,
         ),
     }
     if model.size > 1:

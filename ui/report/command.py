@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
-from inspect import signature
+from inspect import getdoc, signature
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -20,7 +20,7 @@ from engine.analysis.source import Source
 from engine.analysis.study import Study
 from engine.diagnostics.observation import EVERY_TREATMENT
 from engine.io.prices import PriceRecipe
-from engine.io.reading import LOAD_OPTIONS, Filter, Recipe
+from engine.io.reading import LOAD_OPTIONS, Filter, Recipe, load_table
 
 from ..text import fits
 from .page import doubts, report
@@ -33,6 +33,13 @@ _ABOUT = """Reads FILE, settles how its events were observed, finds a model, che
 analysis is reported as it stands."""
 _STATUS = """Exit status: 0 if the report was written; 1 if not, with the reason; 2 for a wrong flag; and with \
 --strict, 3 if it was written but the model does not pass its check."""
+
+
+def _meaning(name: str) -> str:
+    """An option's entry in the reader's own documentation."""
+    entries = "\n".join(getdoc(each) or "" for each in (Recipe, PriceRecipe, load_table))
+    found = re.search(rf"^    (?:\w+, )*{name}(?:, \w+)*: (.*(?:\n        .*)*)", entries, re.M)
+    return " ".join(found[1].split()).replace("%", "%%").replace("`", "") if found else ""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -57,7 +64,9 @@ def _parser() -> argparse.ArgumentParser:
         "--where", action="append", metavar="TEST", help="such as type=4,5 or 'mag>=5'; may be repeated"
     )
     for name in (name for name in _OPTIONS if name != "where"):
-        reading.add_argument(f"--{name.replace('_', '-')}", metavar="A,B" if name in _LISTS else "X")
+        reading.add_argument(
+            f"--{name.replace('_', '-')}", metavar="A,B" if name in _LISTS else "X", help=_meaning(name)
+        )
     return parser
 
 
@@ -149,11 +158,15 @@ def _work(flags: argparse.Namespace) -> int:
             raise InputError(
                 f"{path} cannot be written: it is the input, a folder, or in no folder. Name another file."
             )
+    if flags.save and flags.save.resolve() == flags.output.resolve():
+        raise InputError("The report and the saved analysis would be the same file. Name two.")
     study = Study(_analysis(flags), run=_Progress(flags.quiet))
     if study.analysis.origin is None:
         raise InputError("This analysis holds no data.")
     if study.analysis.searching or not (study.analysis.chosen or study.analysis.tried or study.analysis.by_hand):
         study = study.searched()
+    if flags.size is not None and study.sizes is None:
+        raise InputError("--size needs events with one varying size each, and these have none. Leave it out.")
     flags.output.write_text(report(study), encoding="utf-8")
     if flags.save:
         flags.save.write_bytes(saving.to_file(study.analysis))

@@ -9,6 +9,7 @@ import numpy as np
 from engine import InputError, model_to_json
 from engine.analysis.outlook import Outlook
 from engine.analysis.study import Study
+from engine.inference.selection import Tried
 from engine.inference.tables import estimates_table
 
 from ..assets import PLOTLY, static
@@ -124,7 +125,11 @@ def _method(study: Study) -> Iterator[str]:
         yield markup.paragraph(fits.method_in_words(result) + found)
         yield markup.facts(fits.fit_facts(result)) + fits.etas_html(result)
         yield frame_html(estimates_table(result, None, truth), most=2 * _ROWS)
-        yield fits.comparison_html(study.analysis.tried) if len(study.analysis.tried) > 1 else ""
+        yield (
+            fits.comparison_html(study.analysis.tried, Tried.of(result).explains)
+            if len(study.analysis.tried) > 1
+            else ""
+        )
     yield from map(markup.paragraph, study.events.notes)
     if example := study.example:
         yield markup.paragraph(f"{example.credit} {example.terms}", "Source:")

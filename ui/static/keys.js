@@ -3,18 +3,21 @@
 import { charts } from "./live.js"
 
 const WAYS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 }
+const LONG = 12 // steps; in a tour, a clicker passes over a longer player
 const OWN_KEYS = "input:not([type=checkbox]), textarea, select, [role=slider], [role=radio], [role=listbox], [role=application], .hx-table"
 
 export function stepByKey(event) {
   const way = WAYS[event.key]
-  if (!way || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || event.target.closest?.(OWN_KEYS)) return
-  const player = [...charts.values()].find((each) => each.player)?.player
+  const clicker = event.key.startsWith("Page") // which must not move a slider that was left in focus
+  if (!way || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || event.target.closest?.(clicker ? "textarea, [role=listbox]" : OWN_KEYS)) return
+  const found = [...charts.values()].find((each) => each.player)?.player
+  const player = clicker && document.querySelector(".hx-lesson") && found?.last > LONG ? null : found
   const answer = document.querySelector(".hx-reveal:not([open])")
   const button = document.querySelector(`.st-key-lesson-${way > 0 ? "next" : "back"} button:enabled`)
   if (!player?.walk(way)) {
     if (way > 0 && answer) answer.open = true
     else if (button) button.click()
-    else return
+    else if (!(clicker && event.target.type === "range")) return
   }
   event.preventDefault()
 }

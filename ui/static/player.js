@@ -29,6 +29,7 @@ export class Player {
   /** A new figure opens complete, and a changed one stays at its step. */
   load(script) {
     const step = this.step === this.last ? Infinity : this.step
+    this.begun &&= step !== Infinity
     this.script = script
     this.slider.max = this.last = Math.max(script.captions.length - 1, 0)
     this.show(step)

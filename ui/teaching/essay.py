@@ -5,8 +5,8 @@ from . import further_steps as further
 from .toy import Button, Pointer, Slider, Toy
 
 OPENING = (
-    "One earthquake sets off others. So does one trade, one post, one case of measles. Here is the simplest model of "
-    "events that cause more events, in ten figures. Touch each one before you read on."
+    "One earthquake sets off others. So does one trade, one post, one case of measles. Here is the simplest model "
+    "of events that cause more events, in ten figures. Touch each one before you read on."
 )
 
 ESSAY = {
@@ -18,8 +18,8 @@ ESSAY = {
             Button("Another pair", "round", ("guess",)),
         ),
         first.guess,
-        "Events that ignore each other come at one steady rate. That is called a Poisson process, and it makes bunches "
-        "by luck alone. So bunches prove nothing until there are more of them than luck would give.",
+        "Events that ignore each other come at one steady rate. That is called a Poisson process, and it makes "
+        "bunches by luck alone. So bunches prove nothing until there are more of them than luck would give.",
         "Open pure chance in the app",
         steady=False,
     ),
@@ -31,48 +31,50 @@ ESSAY = {
             Button("Clear", None, ("points",)),
         ),
         first.drop,
-        "The line is the rate at this moment, given all that has happened: the intensity. Its resting level is the "
-        "baseline. Each event makes it jump, each jump fades, and the jumps add up.",
-        "Let it run by itself",
+        "The line is the rate at this moment, given all that has happened: the intensity. Its resting level is "
+        "the baseline. Each event makes it jump, each jump fades, and the jumps add up.",
+        "Open this model, and press Run",
         steady=False,
     ),
     "family": Toy(
         "Events make events",
-        "A higher rate brings new events, and those raise it again. Start with one, and see what it leads to.",
+        "A higher rate brings new events, and those raise it again. Call them its children. Start with one "
+        "event, and see what it leads to.",
         (Button("Grow a family", "grown"), Slider("children", "Children for each event", 0, 0.9, 0.05, 0.7)),
         first.family,
-        "The average number of children for each event is the branching ratio. Most families end at once, and a few "
-        "grow large. A steady supply of first events, each with its family, is a Hawkes process.",
+        "The average number of children for each event is the branching ratio. Many families end at once, and "
+        "a few grow large. A steady supply of first events, each with its family, is a Hawkes process.",
         "See many families",
         steady=False,
     ),
     "edge": Toy(
         "Drag towards the edge",
-        "The luck stays the same as you drag. Go slowly as you come near 1.",
+        "Now first events keep coming. The random draws stay the same as you drag. Go slowly near 1.",
         (Slider("ratio", "Branching ratio", 0, 1.2, 0.01, 0.3),),
         first.edge,
-        "Below 1 every family dies out, but the bursts grow without limit as the edge comes near. Past 1 some family "
-        "never ends.",
+        "Below 1 every family dies out, but the bursts grow without limit as you come near 1, the edge. Past 1 "
+        "some family never ends.",
         "Open this model",
     ),
     "loop": Toy(
         "Two streams and a loop",
-        "Now there are two kinds of event, A and B, and each has children only of the other kind. Make one "
-        "link huge. Can you still keep it calm?",
+        "Now there are two kinds of event, the streams A and B. Each has children only of the other kind. Give "
+        "one of them many. Can you still keep it calm?",
         (Slider("there", "Children of an A", 0, 4, 0.05, 2), Slider("back", "Children of a B", 0, 1, 0.01, 0.1)),
         first.loop,
-        "No single link decides. What counts is how much each generation grows, once all the loops are taken into "
-        "account. That factor is the spectral radius, written ρ, and the edge is where it reaches 1.",
+        "No single arrow decides. What counts is how much each generation grows, once all the loops are taken "
+        "into account. That factor is the spectral radius, written ρ, and the edge is where it reaches 1.",
         "Find the edge on a map",
     ),
     "throw": Toy(
-        "Throw the candidates yourself",
+        "Throw the darts yourself",
         "How can a computer draw events whose rate keeps changing? Throw darts at random under a ceiling, from "
         "left to right.",
         (Button("Throw one", "thrown"), Button("Start again", None, ("thrown",))),
         further.throw,
-        "Darts under the intensity become events, so events come exactly as often as it says. Between events it only "
-        "falls, so its last value makes a safe ceiling. This method is called thinning.",
+        "Each dart is a candidate. Those under the intensity become events, so events come exactly as often as "
+        "it says. Between events it only falls, so its last value makes a safe ceiling. This method is called "
+        "thinning.",
         "Step through thinning",
         steady=False,
     ),
@@ -83,9 +85,8 @@ ESSAY = {
         (Slider("stretch", "Stretch", 0, 1, 0.01, 0),),
         further.stretch,
         "With the right intensity the bursts vanish, and pure chance is left. With a wrong one they do not, "
-        "and that is "
-        "how a model is checked. The picture of sorted gaps is a QQ plot.",
-        "Bend it with a wrong model",
+        "and that is how a model is checked. The picture of sorted gaps is a QQ plot.",
+        "See a wrong model fail",
     ),
     "surface": Toy(
         "Fit by eye",
@@ -96,8 +97,8 @@ ESSAY = {
             Button("Let the computer climb", "climbed", repeat=25),
         ),
         further.surface,
-        "The score is the log-likelihood, and to fit a model is to climb to its top. The top is near the truth but not "
-        "on it, because these are only a few events. The width of the hill says how far off it may be.",
+        "The score is the log-likelihood, and to fit a model is to climb to its top. The top is near the truth "
+        "but not on it, because these are only a few events. The width of the hill says how far off it may be.",
         "Fit these events",
     ),
     "lookalike": Toy(
@@ -105,8 +106,8 @@ ESSAY = {
         "Here are three processes that the simple model gets wrong.",
         (Slider("kind", "Show", 1, 3, 1, 1, ("A rhythm", "A rest", "A delay")),),
         further.lookalike,
-        "A moving baseline can pass for cause and effect. An event can also hold others back, which is inhibition, or "
-        "act after a delay. So check every fit, and try its rivals before you believe it.",
+        "A moving baseline can pass for cause and effect. An event can also hold others back, which is "
+        "inhibition, or act after a delay. So check every fit, and try its rivals before you believe it.",
         "Open this one",
         steady=False,
     ),
@@ -117,10 +118,9 @@ ESSAY = {
         (Slider("day", "Days seen", 1.5, 5.5, 0.5, 2),),
         further.aftershocks,
         "Here larger events have more children, and their effect fades slowly. The model knows no geology, yet "
-        "it can say "
-        "what tomorrow may bring. Any list of times can be asked the same. The data is from the U.S. "
-        "Geological Survey.",
-        "Open this forecast",
+        "it can say what tomorrow may bring. Any list of times can be asked the same. The data is from the "
+        "U.S. Geological Survey.",
+        "Open these earthquakes",
         steady=False,
     ),
 }

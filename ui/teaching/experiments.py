@@ -38,6 +38,7 @@ def _longer(preset: str, horizon: float) -> Scene:
     return replace(preset_scene(preset), horizon=horizon)
 
 
+_AS_RECORDED = Analysis("ridgecrest", declined=("history", "threshold"))
 _BURSTY = _one(0.4, 1.4, 2.0, 1000)
 _PAPER = Analysis(
     "dow-jones", chosen=Family(impact="linear"), declined=("bins", "closed")
@@ -139,7 +140,7 @@ _MAIN = [
         "causes", "trees", "Which aftershocks were triggered?",
         "Real events do not name their parents, but a fit gives the chances. Here it takes about three quarters of the "
         "Ridgecrest events to be triggered by earlier ones.",
-        analysis=Analysis("ridgecrest", chosen=Family()), settings={"trees view": CAUSES},
+        analysis=replace(_AS_RECORDED, chosen=Family()), settings={"trees view": CAUSES},
     ),
     Experiment(
         "race", "exact", "Can a process run out of events?",
@@ -174,7 +175,7 @@ _MAIN = [
     Experiment(
         "aftershocks", "data", "What do real aftershocks look like?",
         "The count rises steeply and then flattens: more than a third of the week's earthquakes come on the first day.",
-        analysis=Analysis("ridgecrest"),
+        analysis=_AS_RECORDED,
     ),
     Experiment(
         "coal", "data", "Is every cluster excitation?",
@@ -211,6 +212,7 @@ _MAIN = [
         "The same events, with a baseline that repeats every 24 hours. ρ falls to about 0, within its error, and the "
         "BIC is far lower.",
         preset_scene("rhythm"), analysis=Analysis(chosen=Family(baseline=Baseline(np.linspace(0, 24, 7), repeat=True))),
+        settings={"fit view": "Estimates"},
     ),
     Experiment(
         "burst", "forecast", "What does a burst say about the time after it?",
@@ -221,7 +223,7 @@ _MAIN = [
     ),
     Experiment(
         "memoryless", "forecast", "And if events had no memory?",
-        "For a Poisson process the past says nothing: the expected intensity is flat, and the forecast is the same "
+        "For a Poisson process the past says nothing: the intensity is flat, so the fan is straight and the same "
         "from every moment. Move the slider, and only the black line changes.",
         _longer("poisson", 200), analysis=Analysis(question=Question(20, 50.0)),
     ),

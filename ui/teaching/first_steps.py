@@ -122,8 +122,7 @@ def family(hand: Hand) -> Shown:
     if grown:
         caption = (
             f"This family has {counted(int((founder == founder[kin[0]]).sum()), 'event')}. The average of your "
-            f"{grown} so far is "
-            f"{figure(sizes.mean(), 2)}, and in the long run it is {figure(1 / (1 - children), 2)}."
+            f"{grown} so far is {figure(sizes.mean(), 2)}, and in the long run it is {figure(1 / (1 - children), 2)}."
         )
     return Shown(sheet.figure(), caption, link_to("trees", Scene(one(0.3, children), 1, 50)))
 
@@ -134,14 +133,18 @@ def edge(hand: Hand) -> Shown:
     scene = Scene(one(0.3, ratio), 1, 150)
     events = simulate(scene.model, scene.horizon, scene.seed, "embedding", 5000)
     if ratio < 1:
-        fate = f"In the long run, each event of the baseline brings {figure(1 / (1 - ratio), 2)} in all."
+        fate = f"In the long run, a family has {figure(1 / (1 - ratio), 2)} events on average."
     else:
         fate = (
             "Each generation replaces the last, so the rate drifts up for ever."
             if ratio == 1
             else "Each generation outnumbers the last: it explodes."
         )
-    count = f"{len(events):,} events by time {events.end:.0f}." if events.truncated else f"{len(events):,} events."
+    count = (
+        f"{len(events):,} events by time {events.end:.0f}, where the drawing gives up."
+        if events.truncated
+        else f"{len(events):,} events."
+    )
     return Shown(path_sheet(scene.model, events, 150, 20), f"{count} {fate}", link_to("", scene))
 
 
@@ -158,7 +161,7 @@ def loop(hand: Hand) -> Shown:
         counts.line(times, totals, stream_colour(i), model.names[i], 2.2)
     fate = "bursts die out" if model.stable else "it never settles"
     caption = (
-        f"Once round the loop, one event becomes {there:g} × {back:g} = {figure(there * back, 3)}. For each step "
-        f"that is {model.spectral_radius:.2f}, so {fate}."
+        f"Once round the loop, one event becomes {there:g} × {back:g} = {figure(there * back, 3)}. That takes two "
+        f"generations, so each one multiplies by {model.spectral_radius:.2f}, so {fate}."
     )
     return Shown(sheet.figure(), caption, link_to("regimes", scene))

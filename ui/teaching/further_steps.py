@@ -97,7 +97,7 @@ def stretch(hand: Hand) -> Shown:
         if outside
         else "Every gap is now inside the grey band of pure chance."
     )
-    return Shown(sheet.figure(), caption, link_to("check", BURSTY))
+    return Shown(sheet.figure(), caption, f"./check?a={to_link(Analysis(BURSTY, by_hand=one(1.0, 0.0, 3.0)))}")
 
 
 @cache
@@ -159,7 +159,7 @@ def surface(hand: Hand) -> Shown:
     verdict = (
         "That is the top. The events were made with 0.25 and 0.75."
         if short < 0.02
-        else f"The top is {figure(short, 2)} higher."
+        else f"The best score is {figure(short, 2)} higher."
     )
     return Shown(sheet.figure(), f"Baseline {mu:.2f}, branching ratio {ratio:.2f}. {verdict}", link_to("fit", BURSTY))
 
@@ -208,6 +208,5 @@ def aftershocks(hand: Hand) -> Shown:
         f"Fitted to the first {day:g} days, the model gives the next day {low} to {high} earthquakes, with a chance "
         f"of 90%. There were {came}."
     )
-    share = round(100 * (day - events.start) / (events.end - events.start), 1)
-    link = to_link(Analysis.of_example("ridgecrest").asking(horizon=1.0, share=share))
+    link = to_link(Analysis.of_example("ridgecrest"))
     return Shown(fan_figure(future, events, 280), caption, f"./forecast?a={link}")

@@ -37,7 +37,7 @@ def _changed(value: Any) -> dict[str, Any]:
     return {
         name: part
         for name, part in given.items()
-        if name not in defaults or not np.all(np.asarray(part, object) == defaults[name].default)
+        if name not in defaults or _literal(part) != _literal(defaults[name].default)
     }
 
 

@@ -46,4 +46,5 @@ def treatments(observation: Observation, events: Events | None = None) -> list[s
 def data_in_words(events: Events, observation: Observation) -> str:
     """Both."""
     treated = treatments(observation, events)
-    return events_in_words(events) + (f" Taken as: {'; '.join(treated)}." if treated else "")
+    extremes = "".join(f" {note}" for note in events.notes if "log returns" in note)  # what an event is, for prices
+    return events_in_words(events) + extremes + (f" Taken as: {'; '.join(treated)}." if treated else "")

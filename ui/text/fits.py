@@ -70,15 +70,15 @@ def etas_html(result: FitResult) -> str:
     )
 
 
-def comparison_html(fits: Sequence[Tried]) -> str:
-    """A table for each kind of fit that can be ranked together."""
+def comparison_html(fits: Sequence[Tried], first: str) -> str:
+    """A table for each kind of fit that can be ranked together, beginning with those that explain `first`."""
     from engine.inference.tables import comparison_table  # on first use, as it brings in pandas
 
     groups = comparison_table(fits).groupby("Explains", sort=False)
     parts = []
-    for kind, table in groups:
+    for kind, table in sorted(groups, key=lambda group: group[0] != first):
         parts += [markup.paragraph("", f"Fits to {kind}")] if len(groups) > 1 else []
-        parts.append(frame_html(table.drop(columns="Explains")))
+        parts.append(frame_html(table.drop(columns=["Explains", *([] if len(table) > 1 else ["ΔBIC"])])))
     if len(groups) > 1:
         parts.append(markup.paragraph("Likelihoods compare only within one table.", style="hx-evidence"))
     return markup.stack(*parts)
@@ -87,7 +87,7 @@ def comparison_html(fits: Sequence[Tried]) -> str:
 def path_in_words(search: Search) -> str:
     """The steps that a search took."""
     taken = [each for each in search.steps if each.taken]
-    return " → ".join(each.tried + (f" (BIC −{each.gain:,.0f})" if each.gain > 0 else "") for each in taken)
+    return " → ".join(each.tried + (f" (BIC gains {each.gain:,.0f})" if each.gain > 0 else "") for each in taken)
 
 
 def search_html(search: Search, height: int = 0) -> str:

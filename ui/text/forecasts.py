@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.analysis.outlook import Outlook, spans
-from engine.events.dating import duration_in_words, moment_in_words
+from engine.events.dating import duration_in_words, length_in_words, moment_in_words
 from engine.forecasting.backtest import Backtest
 from engine.values import counted
 
@@ -13,12 +13,12 @@ from .markup import Fact, Stream
 from .verdicts import FAILED
 
 
-def length_in_words(outlook: Outlook) -> str:
+def _horizon(outlook: Outlook) -> str:
     """The horizon, to follow "the next"."""
     events, times = outlook.events, outlook.future.times
     length = float(times[-1] - times[0])
     named = next((name for each, name in spans(events).items() if abs(each - length) < 0.01 * length), None)
-    return named or duration_in_words(length, events.unit) + ("" if events.unit else " units of time")
+    return named or length_in_words(length, events.unit).removeprefix("1 ")
 
 
 def _chance(share: float, paths: int) -> str:
@@ -32,13 +32,21 @@ def _chance(share: float, paths: int) -> str:
 def sentences(outlook: Outlook) -> list[str]:
     """The answer: the chance of a size if there are sizes, and how many events will come."""
     events, counts, stream = outlook.events, outlook.counts, outlook.stream
-    start = moment_in_words(outlook.future.times[0], events.origin, events.unit)
+    start = ("time " if events.origin is None else "") + moment_in_words(
+        outlook.future.times[0], events.origin, events.unit
+    )
     ahead = outlook.at == events.end
-    within = f"in the next {length_in_words(outlook)}" if ahead else f"in the {length_in_words(outlook)} after {start}"
+    within = f"in the next {_horizon(outlook)}" if ahead else f"in the {_horizon(outlook)} after {start}"
+    if outlook.future.truncated.mean() > 0.25:
+        share = percent(outlook.future.truncated.mean())
+        return [
+            f"This model gives no forecast {within}: it explodes.",
+            f"{share} of its paths were stopped at {outlook.cap:,} events. Shorten the horizon, or find another model.",
+        ]
     low, median, high = np.quantile(counts, [0.05, 0.5, 0.95], method="inverted_cdf")
     whose = "" if stream is None or len(events.names) == 1 else f" of {events.names[stream]}"
     expected = (
-        f"About {counted(int(median), 'event')}" if median >= 3 else f"On average {figure(counts.mean(), 2)} events"
+        f"Typically {counted(int(median), 'event')}" if median >= 3 else f"On average {figure(counts.mean(), 2)} events"
     )
     spread = f"{low:,} to {high:,} with a chance of 90%"
     many = f"{_chance(float((counts >= outlook.count).mean()), len(counts))} chance of {outlook.count:,} or more."
@@ -55,10 +63,16 @@ def cascade_sentences(outlook: Outlook) -> list[str]:
     events, sizes = outlook.events, outlook.final_sizes
     known = int((events.times <= outlook.at).sum())
     low, median, high = map(figure, np.quantile(sizes, [0.05, 0.5, 0.95], method="inverted_cdf"))
+    over = _chance(float((sizes == known).mean()), len(sizes))
     said = [
         f"This cascade will end with about {median} events, and {low} to {high} with a chance of 90%.",
-        f"It has {known:,} so far. {_chance(float((sizes == known).mean()), len(sizes))} chance that it is over.",
+        f"It has {known:,} so far. {over} chance that it is over.",
     ]
+    if np.mean(sizes == known) > 0.95:
+        said = [
+            f"{over} chance that this cascade is over, at {counted(known, 'event')}.",
+            "Move the slider back to forecast it from its start.",
+        ]
     if np.isinf(sizes).any():
         said.append(f"{_chance(float(np.isinf(sizes).mean()), len(sizes))} chance that it never ends.")
     return said + ([f"By the end of its window it had {len(events):,}."] if outlook.at < events.end else [])
@@ -100,11 +114,15 @@ def basis_in_words(outlook: Outlook) -> str:
 def backtest_facts(test: Backtest) -> list[Fact]:
     """How such forecasts have fared. The tone allows for the luck of so few."""
     short = test.coverage < 0.9 - 2 * np.sqrt(0.09 / len(test.moments))
-    past = counted(len(test.moments), "past forecast")
+    inside = (test.low <= test.observed) & (test.observed <= test.high)
+    past = f"{inside.sum():,} of {inside.size:,} counts inside, where one on an edge scores in part"
     against = f"{percent(abs(test.skill))} {'less' if test.skill >= 0 else 'more'} error than Poisson"
     return [
         Fact(
-            "Backtest: 90% intervals held", percent(test.coverage), f"in {past}; {against}", "warning" if short else ""
+            "Backtest: 90% intervals held",
+            percent(test.coverage),
+            f"{'Too few: ' if short else ''}{past}; {against}",
+            "warning" if short else "",
         )
     ]
 
@@ -112,13 +130,22 @@ def backtest_facts(test: Backtest) -> list[Fact]:
 def streams_html(outlook: Outlook, height: int = 0, most: int = markup.MOST_ROWS) -> str:
     """Each stream's own forecast, the busiest first if there are many."""
     future, events = outlook.future, outlook.events
-    low, high = np.quantile(future.counts, [0.05, 0.95], axis=0, method="inverted_cdf")
+    low, median, high = np.quantile(future.counts, [0.05, 0.5, 0.95], axis=0, method="inverted_cdf")
     waits, means = np.quantile(future.waits, 0.5, axis=0, method="inverted_cdf"), future.counts.mean(axis=0)
     came = np.diff(events.counts_up_to(future.times[[0, -1]]), axis=0)[0] if future.times[-1] <= events.end else None
     rows = []
     for i in np.argsort(-means, kind="stable")[:most] if len(means) > 6 else range(len(means)):
         wait = duration_in_words(waits[i], events.unit, 2) if np.isfinite(waits[i]) else "past the horizon"
-        rows.append([Stream(int(i), events.names[i]), figure(means[i]), f"{low[i]:,} to {high[i]:,}", wait])
+        rows.append(
+            [Stream(int(i), events.names[i]), f"{median[i]:,}", f"{low[i]:,} to {high[i]:,}", figure(means[i]), wait]
+        )
         rows[-1] += [] if came is None else [f"{came[i]:,}"]
-    titles = ["Stream", "Expected events", "90% interval", "Median wait", *([] if came is None else ["What happened"])]
+    titles = [
+        "Stream",
+        "Typical count",
+        "90% interval",
+        "Average count",
+        "Typical wait",
+        *([] if came is None else ["What happened"]),
+    ]
     return markup.table(titles, rows, height=height, more=len(means) - len(rows))

@@ -22,7 +22,7 @@ def figure(value: Any, digits: int = 3) -> str:
 
 def fixed(value: Any, decimals: int = 2) -> str:
     """A number with so many decimals."""
-    return f"{value:,.{decimals}f}".replace("-", "−") if math.isfinite(value) else figure(value)
+    return f"{value:z,.{decimals}f}".replace("-", "−") if math.isfinite(value) else figure(value)
 
 
 def radius(rho: float) -> str:

@@ -55,7 +55,7 @@ TERMS = {
     "sparse": "The fit chooses which links exist, and estimates only those.",
     "bin": "A stretch of time, such as a day or a tick of the clock, within which an event's time is not known.",
     "cascade": "A sequence that begins with one given event, such as a post and its reposts. It needs no baseline.",
-    "departure": "The share of a stream's events that would have to move to mend what a test found.",
+    "departure": "How far data and model are apart: the share of the events that must move for them to agree.",
     "neighbouring model": "One that differs by a single step: another kernel, sign, baseline or impact.",
     "b-value": "How fast large magnitudes get rare: one more magnitude is 10^b times rarer. It is usually near 1.",
     "Erlang": "A kernel that rises, peaks after a lag and fades, as with an incubation time.",

@@ -11,6 +11,19 @@ from .formatting import BLANK, figure, fixed, p_value, percent, radius
 from .markup import Stream
 
 FAILED = "This rests on a model that did not pass its check."
+_TESTS = {
+    "count": "The number of events",
+    "gaps": "The lengths of the gaps",
+    "counts": "The spread of the counts",
+    "memory": "After busy and quiet spells",
+    "recent counts": "After busy and quiet spells",
+    "drift": "Drift over time",
+    "cross": "After events of",
+    "cross counts": "After events of",
+    "autocorrelation": "Autocorrelation",
+    "marks": "The law of the marks",
+    "mark drift": "Drift of the marks",
+}
 
 
 def tone(verdict: Verdict) -> str:
@@ -50,6 +63,22 @@ def streams_html(verdict: Verdict, height: int = 0, most: int = markup.MOST_ROWS
         rows.append([Stream(i, stream.name), f"{len(stream.clock):,}", *words])
     titles = ["Stream", "Residuals", "Departure", "Corrected p", "The largest finding"]
     return markup.table(titles, rows, (0, 4), height, len(order) - len(rows))
+
+
+def tests_html(verdict: Verdict, height: int = 0) -> str:
+    """Each kind of test on each stream, the least likely first."""
+    rows = []
+    for i, stream in enumerate(verdict.streams):
+        worst = {(each.test, each.source): each for each in sorted(stream.tests, key=lambda each: -each.p_value)}
+        for (test, source), each in worst.items():
+            title = _TESTS.get(test, test) + ("" if source is None else f" {verdict.streams[source].name}")
+            rows.append((each.p_value, [Stream(i, stream.name), title, p_value(each.p_value)]))
+    return markup.table(
+        ["Stream", "What was tested", "p, before correction"],
+        [row for _, row in sorted(rows, key=lambda pair: pair[0])],
+        (0, 1),
+        height,
+    )
 
 
 def attempts_html(verdict: Verdict, height: int = 0) -> str:

@@ -175,7 +175,9 @@ def one_trial(events: Events) -> Events:
     """The trial that the user picks, where there are several."""
     if events.trial_count == 1:
         return events
-    index = choose("Trial shown", "trial", dict(enumerate(events.trial_names[:MOST_LISTED])), width=200)
+    index = choose(
+        "Trial shown", "trial", dict(enumerate(events.trial_names[:MOST_LISTED])), events.typical_trial, width=200
+    )
     return work("Picking the trial", events.trial, index)
 
 

@@ -45,6 +45,7 @@ def load_table(
     Args:
         source: a path, bytes, a file object such as `io.StringIO(pasted_text)`, a pandas, polars or Arrow table, a
             numpy array, or Kilosort's folder.
+        encoding: of text, such as "cp1252".
         delimiter: a key of `DELIMITERS`.
         decimal: "." or ",".
         header: False or 0 for none, True to insist on one, or its line, counted from 1.

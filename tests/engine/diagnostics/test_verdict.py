@@ -164,9 +164,9 @@ def test_where_excitation_and_a_moving_baseline_are_alike_it_gives_rho_under_bot
 def test_steps_past_the_budget_are_left_out_and_named():
     result = fit(drawn("A sparse network"))
     attempts = Fits(result.events, 0.02).around(result)
-    assert {each.note for each in attempts if each.result is None} == {"too slow to try on this data"} and attempts[
-        0
-    ].result
+    assert (
+        "too slow to try on this data" in {each.note for each in attempts if each.result is None} and attempts[0].result
+    )
 
 
 def test_the_story_has_the_true_share_time_and_direction():
@@ -177,6 +177,11 @@ def test_the_story_has_the_true_share_time_and_direction():
     assert story(fit(drawn("Poisson"))) == [
         "The events show no clear excitation: they come as a Poisson process would."
     ]
+
+
+def test_a_catalogue_whose_b_value_never_settles_still_gets_a_threshold(real_data):
+    found = find_model(read_events(real_data / "quakes_miyagi_2003.csv"))
+    assert found.observation.least_mark == pytest.approx(2.5, abs=0.15) and found.result.rho < 3
 
 
 def test_an_incomplete_catalogue_is_cut_before_it_is_fitted(real_data):

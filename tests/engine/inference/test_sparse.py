@@ -56,11 +56,11 @@ def test_tests_at_a_held_decay_keep_their_size_and_agree_with_full_refits():
 
 def test_streams_are_ranked_by_all_that_they_cause_and_the_links_export_as_graphml():
     strength = np.array([[0, 0, 0], [2, 0.5, 0], [-0.3, 0.25, 0]])
-    network = Network(("<a> & 'b'", "B", "C\x00"), strength, strength != 0, np.array([10, 100, 0]), strength * 0)
+    network = Network(("<a> & 'b'", "B", "C\x00"), strength, strength != 0, np.array([10, 100, 30]), strength * 0)
     assert network.descendants == pytest.approx(np.linalg.inv(np.eye(3) - np.maximum(strength, 0)).sum(axis=0) - 1)
-    assert network.ranking()[["Stream", "Caused in all"]].to_numpy().tolist() == [
-        ["B", pytest.approx(150)],
+    assert network.ranking()[["Stream", "Ultimately caused"]].to_numpy().tolist() == [
         ["<a> & 'b'", pytest.approx(50)],
+        ["B", pytest.approx(30 * 1.5)],
         ["C\x00", 0],
     ]
     graph = networkx.read_graphml(io.BytesIO(network.to_graphml().encode()))
@@ -73,4 +73,8 @@ def test_streams_are_ranked_by_all_that_they_cause_and_the_links_export_as_graph
 
 def test_the_network_of_link_tests_has_only_the_significant_links():
     tests = link_tests(fit(TRUTHS["A sparse network"].draw(np.random.default_rng(0))))
-    assert link_network(tests).clear.sum() == tests.significant().sum() < link_network(tests.fit).clear.sum()
+    assert (
+        link_network(tests).clear.sum()
+        == tests.significant().sum()
+        == pytest.approx(link_network(tests.fit).clear.sum(), abs=2)
+    )
