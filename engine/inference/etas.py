@@ -25,7 +25,7 @@ def etas_parameters(result: "FitResult") -> dict[str, float]:
     law, c, p = model.marks, 1 / model.beta.item(), model.shape.keywords()["power"]
     reference, slope = float(marks.min()), law.slope.item()
     k = model.alpha.item() * c**p * np.exp(slope * (reference - law.threshold)) / law.normaliser.item()
-    b = np.log10(np.e) / law.scale.item()
+    b = 1 / (np.log(10) * law.scale.item())
     return {"mu": model.mu.item(), "K": float(k), "c": c, "alpha": slope, "p": p, "b": float(b), "reference": reference}
 
 
@@ -34,7 +34,7 @@ def _b_value(marks: Floats, threshold: float, step: float) -> tuple[float, float
     excess = marks[marks >= threshold - 1e-9] - threshold
     if len(excess) < 2 or excess.mean() <= 1e-9:
         return np.nan, np.nan
-    b = np.log10(1 + step / excess.mean()) / step if step else np.log10(np.e) / excess.mean()
+    b = np.log10(1 + step / excess.mean()) / step if step else 1 / (np.log(10) * excess.mean())
     return float(b), float(b / np.sqrt(len(excess)))
 
 
