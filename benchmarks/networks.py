@@ -9,6 +9,7 @@ The peers are given the decay and a weight for their penalty, where they need on
 import resource
 import sys
 import warnings
+from functools import partial
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -22,7 +23,7 @@ from engine import Events, fit, link_tests, read_events
 from engine.model import spectral_radius
 from engine.values import Floats
 
-PATIENCE = 60.0  # seconds; a peer that took longer on one model is not run on the others
+PATIENCE = 10.0  # seconds; a peer that took longer on one model is not run on the others
 
 
 def sparse_truth(size: int, count: int, seed: int) -> tuple[Floats, Events]:
@@ -51,8 +52,8 @@ def timed(call: Any, rounds: int = 1) -> tuple[float, Any]:
     return min(times), answer
 
 
-def _sparse(lists: list[Floats], end: float) -> Floats:
-    return fit(Events.from_streams(lists, end), DECAY, sparse=True).model.branching_matrix
+def _sparse(lists: list[Floats], end: float, decay: float) -> Floats:
+    return fit(Events.from_streams(lists, end), decay, sparse=True).model.branching_matrix
 
 
 def peers() -> None:
@@ -67,7 +68,7 @@ def peers() -> None:
             lists = events.by_stream()
             for name, call in entrants.items():
                 if not rows[name] or rows[name][0][0] < PATIENCE:
-                    now[name], found = timed(lambda: call(lists, events.end), 3 if name == "ours" else 1)  # noqa: B023
+                    now[name], found = timed(partial(call, lists, events.end, DECAY), 3 if name == "ours" else 1)
                     rows[name].append((now[name], f1(found, truth), float(spectral_radius(np.maximum(found, 0)))))
             ratios.append(min(now.get(name, rows[name][0][0]) for name in ("tick", "sparklen")) / now["ours"])
         cells = ["{:.3g} s, {:.2f}, {:.2f}".format(*np.median(each, axis=0)) for each in rows.values()]

@@ -87,7 +87,7 @@ def report(title: str, times: dict[str, float]) -> None:
 
 
 def main() -> None:
-    """Targets: 1.5× for the default model, 3× for a million events, and 2× for a launch with a warm cache."""
+    """Changes first, and then launches."""
     with browser() as running:
         report("From a change to the repainted chart", changes(running))
         pairs = [(launch(running, TRIVIAL), launch(running, ROOT / "app.py")) for _ in range(LAUNCHES)]

@@ -1,4 +1,4 @@
-"""The same three jobs in the other libraries. All of them take G where we take α, with the source in the column.
+"""The same jobs in the other libraries. All but hawkes-engine take G where we take α; the source is in the column.
 
 Each function imports its library and returns the call to be timed. A fit's call returns a function that gives the
 fitted Model, so that the conversion stays off the clock.
@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from engine import Model
+from engine import Events, Model
 from engine.values import Floats
 
 Call = Callable[[], Any]
+TICK_WEIGHT = 0.1  # the best for F1 among 0.03, 0.1, 0.3 and 1, with 50 streams and 20,000 events
 
 
 def _hawkes_rs_parameters(model: Model) -> Any:
@@ -93,3 +94,35 @@ def tick_fit(streams: list[Floats], horizon: float, decay: float) -> Call:
         return lambda: Model(learner.baseline, learner.adjacency * decay, decay)
 
     return call
+
+
+def hawkes_engine_fit(streams: list[Floats], horizon: float, per_source: bool = False) -> Call:
+    """With a decay for each pair, or for each source. It computes no standard errors, and nor does our `fit`."""
+    import hawkes_engine
+
+    events = Events.from_streams(streams, horizon)
+    options = {"M": len(streams), "T": horizon, "shared_decay": per_source, "seed": 1, "se_method": None}
+
+    def call() -> Callable[[], Model]:
+        found = hawkes_engine.fit(events.times.copy(), events.streams.copy(), **options)
+        return lambda: Model(found.mu, found.alpha, np.broadcast_to(found.beta, found.alpha.shape))
+
+    return call
+
+
+def tick_sparse(streams: list[Floats], horizon: float, decay: float) -> Floats:
+    """G by least squares with an l1 penalty, whose weight follows the noise in each entry."""
+    from tick.hawkes import HawkesExpKern
+
+    learner = HawkesExpKern(decay, penalty="l1", C=TICK_WEIGHT * np.sqrt(sum(map(len, streams)) * len(streams)))
+    learner.fit(streams)
+    return np.asarray(learner.adjacency)
+
+
+def sparklen_sparse(streams: list[Floats], horizon: float, decay: float) -> Floats:
+    """G by its default, a lasso whose weight is chosen by the extended BIC."""
+    from sparklen.hawkes.inference import LearnerHawkesExp
+
+    learner = LearnerHawkesExp(decay, verbose_bar=False, verbose=False)
+    learner.fit([streams], horizon)
+    return np.asarray(learner.estimated_params[:, 1:])

@@ -19,9 +19,9 @@ def attribution(model: Model, events: Events) -> Floats:
     One sweep for each source, so linear in the number of events. An initial intensity counts as background. An event
     that the model holds impossible gets NaN.
     """
+    model, events = exact_pair(model, events)
     if model.inhibits:
         raise InputError("With inhibition the intensity is no sum of causes, so it cannot be split among them.")
-    model, events = exact_pair(model, events)
     plain = replace(model, initial=None)
     terms = terms_of(plain, events.end - events.beginning)
     total = at_own_events(model, events)[0] + base_rate(model, events.times, events.streams)

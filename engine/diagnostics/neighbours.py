@@ -75,7 +75,9 @@ def _changes(result: FitResult) -> Iterator[tuple[str, str, dict[str, Any]]]:
     if not linked:
         return
     if family.sharing != "given":
-        yield from _kernel_changes(family, size, plain)
+        alpha = result.model.layers[0]
+        turns = bool(((alpha > 0).any(axis=0) & (alpha < 0).any(axis=0)).all())
+        yield from _kernel_changes(family, size, plain, turns)
     if fine and kind.memoryless and family.components == 1 and not family.inhibition and family.sharing != "given":
         yield (
             "A second exponential, with inhibition",
@@ -85,7 +87,10 @@ def _changes(result: FitResult) -> Iterator[tuple[str, str, dict[str, Any]]]:
     yield from _mark_changes(family, events)
 
 
-def _kernel_changes(family: Family, size: int, plain: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _kernel_changes(
+    family: Family, size: int, plain: dict[str, Any], turns: bool
+) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """`turns`: every link changes its sign with the lag, which no kernel of one term can do."""
     kind, count = SHAPES[family.kernel], family.components
     if kind.memoryless and count < MOST_COMPONENTS:
         yield f"{count + 1} exponentials", "the effect acts on more than one time scale", {"components": count + 1}
@@ -94,7 +99,7 @@ def _kernel_changes(family: Family, size: int, plain: dict[str, Any]) -> Iterato
     if not kind.memoryless:
         yield "3 exponentials", "the effect acts on several time scales", plain | {"components": 3}
     for name, other in SHAPES.items():
-        if other is not kind:
+        if other is not kind and not turns:
             yield f"{other.title} kernel", other.meaning, plain | {"kernel": name}
     if size > 1 and not kind.long_tailed:
         titles = {"shared": "One decay for all", "target": "A decay for each target", "pair": "A decay for each link"}

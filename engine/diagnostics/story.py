@@ -7,7 +7,7 @@ from ..inference.result import FitResult
 from ..recursion.evaluate import rescaled_times
 from ..recursion.open_time import exact_pair
 from ..recursion.sweep import base_area
-from ..values import counted
+from ..values import counted, expect
 from .network import clear_links
 
 
@@ -116,6 +116,7 @@ def _sizes(result: FitResult) -> str:
 
 def story(result: FitResult) -> list[str]:
     """How much is triggered and how sure that is, for how long, what drives what, and what else the model holds."""
+    expect(result, FitResult, "result")
     model, form = result.model, (result.settled or result.family).form
     unclear = any("no clear excitation" in each for each in result.warnings)
     if not model.alpha.any() or unclear:

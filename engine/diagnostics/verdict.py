@@ -108,11 +108,8 @@ class Verdict:
             return ""
         if self.remedy is None:
             slow = sum(each.note == TOO_SLOW for each in self.attempts)
-            said = (
-                [f"{counted(len(self.attempts) - slow, 'neighbouring model')} were tried, and none helps."]
-                if self.size
-                else []
-            )
+            tried = counted(len(self.attempts) - slow, "neighbouring model")
+            said = [f"Of {tried} tried, none helps."] if self.size and slow < len(self.attempts) else []
             said += [f"{counted(slow, 'neighbour')} would take too long to try on this data."] if slow else []
             said += [
                 f"“{each.move.step}” has the lower BIC, by {each.gain:,.0f}, but was set aside: {each.note}."

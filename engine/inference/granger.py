@@ -13,7 +13,7 @@ from ..model import Model
 from ..simulation.ensemble import Progress, ensemble
 from ..simulation.replicas import replica
 from ..simulation.running import Seed, key_of
-from ..values import Flags, Floats
+from ..values import Flags, Floats, expect
 from . import wording
 from .cautions import clear_gain, excitation_is_clear
 from .family import Family
@@ -220,6 +220,7 @@ def link_tests(
     quick: bool = False,
 ) -> Granger:
     """`granger`, for a fit that is at hand. `quick` takes the bound wherever a bootstrap would be needed."""
+    expect(result, FitResult, "result")
     share = 0.0
 
     def tick(_: float = 0.0) -> object:

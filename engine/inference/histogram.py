@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..values import Floats
+from ..values import Floats, expect
 from .family import Family
 from .optimiser.problem import Problem
 from .result import FitResult
@@ -26,6 +26,7 @@ class KernelHistogram:
 
 def kernel_histogram(result: FitResult, bins: int = 14) -> KernelHistogram:
     """Uses the fit's baseline pieces and its weights for marks, but nothing of its kernel. Long data is cut short."""
+    expect(result, FitResult, "result")
     events, marks, size = result.events, result.model.marks, result.model.size
     most = int(_BUDGET / (bins * size))
     if size > _MOST_STREAMS:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..simulation.ensemble import Progress
-from ..values import Floats
+from ..values import Floats, expect
 from .granger import boundary_p_value
 from .optimiser.search import children, decay_range, polish
 from .result import FitResult, fit_family
@@ -19,6 +19,7 @@ def decay_profile(
 
     The values cover the whole range that the fit searched, and lie closer around the estimate.
     """
+    expect(result, FitResult, "result")
     if result.family.sharing == "given" or not result.links.any():
         raise InputError("This fit estimates no decay, so there is no profile.")
     if result.counted is not None:
@@ -47,6 +48,7 @@ def decay_profile(
 
 def marks_test(result: FitResult) -> tuple[float, float]:
     """Whether big events excite more: the likelihood-ratio statistic against a constant impact, and its p-value."""
+    expect(result, FitResult, "result")
     if result.family.impact in (None, "constant"):
         raise InputError("This fit has no impact to test. Fit a linear, quadratic or exponential impact.")
     constant = fit_family(result.events, replace(result.pinned_family(), impact="constant"))

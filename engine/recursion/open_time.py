@@ -9,7 +9,7 @@ import numpy as np
 
 from ..events import Events
 from ..model import Baseline, Model
-from ..values import Ints
+from ..values import Ints, expect
 
 
 def open_grid(grid: Baseline, events: Events, until: float | None = None) -> tuple[Baseline, Ints]:
@@ -34,4 +34,6 @@ def open_model(model: Model, events: Events, until: float | None = None) -> Mode
 
 def exact_pair(model: Model, events: Events, until: float | None = None) -> tuple[Model, Events]:
     """What a sweep can follow: exact times, with no closed time."""
+    expect(model, Model, "model")
+    expect(events, Events, "events")
     return open_model(model, events, until), events.on_open_clock.scattered

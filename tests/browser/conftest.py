@@ -20,23 +20,39 @@ def server(chromium):
         yield running
 
 
-@pytest.fixture
-def tabs(chromium, server):
-    """Opens tabs. None may meet a script error, a fault or another host, and the server may log no traceback."""
-    opened, logged = [], len(server.log())
+@pytest.fixture(scope="session")
+def spare():
+    """Plain tabs that earlier tests are done with."""
+    return []
 
-    def new(**options):
-        opened.append(driver.Tab(chromium, server.url, **options))
-        return opened[-1]
+
+@pytest.fixture
+def tabs(chromium, server, spare):
+    """Opens tabs. None may meet a script error, a fault or another host, and the server may log no traceback."""
+    opened, plain, logged = [], [], len(server.log())
+
+    def new(size=(1366, 768), scheme="light", **options):
+        tab = spare.pop() if spare and not options else driver.Tab(chromium, server.url, **options)
+        tab.page.set_viewport_size({"width": size[0], "height": size[1]})
+        tab.page.emulate_media(color_scheme=scheme)
+        opened.append(tab)
+        if not options:
+            plain.append(tab)
+        return tab
 
     yield new
     faults = [each.page.locator(".hx-fault, [data-testid=stException]").count() for each in opened]
+    errors, requests = ([item for each in opened for item in getattr(each, name)] for name in ("errors", "requests"))
     for each in opened:
-        each.context.close()
+        if each in plain:
+            each.reset()
+            spare.append(each)
+        else:
+            each.context.close()
     assert "Traceback" not in server.log()[logged:], server.log()[logged:]
-    assert not any(faults) and not [error for each in opened for error in each.errors]
+    assert not any(faults) and not errors
     local = (server.url, "blob:", "data:", "file:")
-    assert [url for each in opened for url in each.requests if not url.startswith(local)] == []
+    assert [url for url in requests if not url.startswith(local)] == []
 
 
 @pytest.fixture

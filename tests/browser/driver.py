@@ -20,7 +20,8 @@ expect.set_options(timeout=PATIENCE / 2)
 
 def chromium():
     """The browser's path: HAWKES_CHROMIUM, or one on the PATH, or None."""
-    names = (os.environ.get("HAWKES_CHROMIUM", "chromium"), "chromium-browser", "google-chrome", "chrome")
+    first = os.environ.get("HAWKES_CHROMIUM", "chromium-headless-shell")  # which starts sooner than the whole browser
+    names = (first, "chromium", "chromium-browser", "google-chrome", "chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -108,6 +109,16 @@ class Tab:
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def reset(self):
+        """Forget all but the browser's compiled scripts, without which a page takes three times as long to open."""
+        self.page.unroute_all()
+        self.page.goto(f"{self.url}/_stcore/health")
+        storage = {"origin": self.url, "storageTypes": "cookies,indexeddb,local_storage"}
+        self.context.new_cdp_session(self.page).send("Storage.clearDataForOrigin", storage)
+        self.page.evaluate("sessionStorage.clear()")
+        self.errors.clear()
+        self.requests.clear()
 
     def open(self, path=""):
         self.page.goto(path if "://" in path else f"{self.url}/{path}")

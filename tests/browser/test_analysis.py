@@ -44,6 +44,7 @@ def read_report(tab, tabs, folder):
     return reader.page.inner_text("main")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", JOURNEYS)
 def test_a_question_is_answered_in_eight_clicks_with_a_reload_on_the_way(tab, tabs, real_data, tmp_path, name):
     file, steps, answer = JOURNEYS[name]
@@ -66,6 +67,7 @@ def test_weekly_measles_counts_go_from_upload_to_a_forecast(tab, real_data):
     assert tab.plotted("forecast", "plot.layout.xaxis.type") == "date" and "Backtest: 90% intervals held" in tab.text()
 
 
+@pytest.mark.long
 def test_a_csv_of_250_streams_goes_from_upload_to_its_network(tab, tmp_path):
     truth, events = sparse_truth(250, 100_000, 1)
     events.to_frame().to_csv(tmp_path / "network.csv", index=False)
@@ -81,6 +83,7 @@ def test_a_csv_of_250_streams_goes_from_upload_to_its_network(tab, tmp_path):
     assert f"S{truth[int(name[1:])].argmax()}" in drivers
 
 
+@pytest.mark.long
 def test_retweets_score_as_published_and_dates_ignore_the_browsers_zone(tabs, real_data):
     tab = (
         tabs(timezone_id="Asia/Tokyo")

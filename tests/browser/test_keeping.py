@@ -1,6 +1,7 @@
 """Nothing is lost and nothing is swapped: reloads, restarts, links and files."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.truths import TRUTHS
@@ -58,6 +59,7 @@ def test_only_its_own_browser_has_it_until_it_is_saved_or_forgotten(tabs, tmp_pa
     assert "the file is not here" in mine.press("Forget it").open(address).text()
 
 
+@pytest.mark.long
 def test_for_an_example_the_link_is_enough_and_a_lesson_keeps_it_through_a_reload(tabs):
     mine = (
         tabs()
@@ -73,6 +75,7 @@ def test_for_an_example_the_link_is_enough_and_a_lesson_keeps_it_through_a_reloa
     assert "2 of" in mine.text() and state_of(mine.press("Close").go("Forecast")) == before
 
 
+@pytest.mark.long
 def test_a_file_too_large_to_keep_says_so(tab, tmp_path):
     (tmp_path / "large.bin").write_bytes(np.random.default_rng(1).bytes(42 * 2**20))
     tab.open("data").upload(tmp_path / "large.bin")

@@ -14,7 +14,9 @@ def serious_faults(tab):
     return [(each["id"], each["nodes"][0]["html"][:150]) for each in found if each["impact"] in ("serious", "critical")]
 
 
-@pytest.mark.parametrize(("size", "scheme"), [((1366, 768), "light"), ((390, 800), "dark")])
+@pytest.mark.parametrize(
+    ("size", "scheme"), [pytest.param((1366, 768), "light", marks=pytest.mark.long), ((390, 800), "dark")]
+)
 def test_every_figure_answers_the_keyboard_and_nothing_overflows(tabs, size, scheme):
     tab = tabs(size=size, scheme=scheme).open("learn")
     assert not tab.page.get_by_test_id("stSidebar").locator("input").count()
@@ -49,6 +51,7 @@ def test_a_tap_drops_an_event_and_a_link_opens_the_readers_own_state(tabs):
     expect(opened.value.get_by_test_id("stMain")).to_contain_text("ρ = 0.930")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_the_other_pages_have_no_serious_fault(tabs, scheme):
     tab = tabs(scheme=scheme).open()

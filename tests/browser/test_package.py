@@ -29,12 +29,13 @@ def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):
     with driver.serve(None, "--server.baseUrlPath=class", command=command, PYTHONPATH=str(site)) as cold:
         tab = driver.Tab(chromium, f"{cold.url}/class")
         tab.page.goto(f"{tab.url}/data?m={to_link(scene)}")
-        expect(tab.main).to_contain_text("Compiling")
         assert (
             f"{len(path_of(scene)):,} events in 2 streams" in tab.settle().text() and tab.chart("events").is_visible()
         )
         assert "URL: http://127.0.0.1" in cold.log() and "Network URL" not in cold.log()
         assert "238 events" in tab.press("Ridgecrest aftershocks").text()
+        tab.main.get_by_role("button", name="Fit a model").click()
+        expect(tab.main).to_contain_text("Compiling")
         tab.context.close()
 
     code = "from hawkes_explorer.engine import *; print(len(simulate(Model(1, 0.5, 1), 9, 1, 'embedding')) > 0)"

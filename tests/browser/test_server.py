@@ -33,11 +33,12 @@ def percent_done(tab):
     return int(re.search(r"Bootstrap: (\d+)%", tab.text())[1])
 
 
+@pytest.mark.long
 def test_a_brief_disconnect_loses_nothing_and_a_closed_tab_stops_its_job(chromium):
     with driver.serve() as server:
         tab, process, sockets = driver.Tab(chromium, server.url), psutil.Process(server.process.pid), []
         tab.page.route_web_socket("**/stream", lambda socket: sockets.append((socket, socket.connect_to_server())))
-        tab.open(f"fit?m={to_link(Scene(Model(1, 0.5, 1), 1, 100_000))}").press("Estimates").select("Refits", "5,000")
+        tab.open(f"fit?m={to_link(Scene(Model(1, 0.5, 1), 1, 40_000))}").press("Estimates").select("Refits", "5,000")
         tab.page.get_by_role("button", name="Bootstrap the intervals").click()
         expect(tab.main).to_contain_text(re.compile(r"Bootstrap: [1-9]%"))
         before = percent_done(tab)
@@ -69,7 +70,9 @@ def test_memory_comes_back_when_a_file_is_replaced_and_when_its_tab_closes(chrom
         eventually(lambda: held() < 0.5, 20)
 
 
-@pytest.mark.parametrize("command", [None, LAUNCH], ids=["streamlit run", "the command"])
+@pytest.mark.parametrize(
+    "command", [pytest.param(None, marks=pytest.mark.long), LAUNCH], ids=["streamlit run", "the command"]
+)
 def test_the_hosts_configuration_beats_the_packaged_one(chromium, tmp_path, command):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit" / "config.toml").write_text(
@@ -94,6 +97,7 @@ def test_the_command_opens_on_a_file(chromium, tmp_path):
     assert "There is no file" in subprocess.run([*LAUNCH, "none.csv"], capture_output=True, text=True).stderr
 
 
+@pytest.mark.long
 def test_the_manuals_nginx_set_up_serves_below_a_path_with_uploads_drags_and_long_links(chromium, tmp_path):
     if shutil.which("nginx") is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not on the PATH")

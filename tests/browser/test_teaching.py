@@ -22,6 +22,7 @@ def present(tab):
     return tab.settle()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("tour", "button"), [("main", "Start the tour"), ("dow-jones", "figure by figure")])
 def test_the_whole_tour_fits_a_projector_with_its_answers_revealed(tab, tour, button):
     present(tab.open("tour")).press(button)

@@ -13,7 +13,7 @@ SCORE = (
 
 def test_a_change_to_the_tuples_that_kernels_read_is_not_met_by_old_compiled_code(tmp_path):
     shutil.copytree(Path(engine.__file__).parent, tmp_path / "engine")  # with its warm cache
-    before = subprocess.check_output([sys.executable, "-c", SCORE], cwd=tmp_path)
+    before = subprocess.check_output([sys.executable, "-c", SCORE], cwd=Path(engine.__file__).parents[1])
     layout = tmp_path / "engine" / "jit" / "layout.py"
     lines = layout.read_text(encoding="utf-8").splitlines(keepends=True)
     one, other = (

@@ -108,7 +108,7 @@ def test_the_bootstrap_gives_intervals_and_unequal_true_decays_have_no_truth(vis
 def test_a_stream_shows_what_drives_it_and_a_sparse_fit_how_sure_each_link_is(visit):
     visit.given(drawn("A sparse network")).state.dragging = True
     text = visit.open("fit").set("focus", "S3").text
-    drivers, driven = re.search(r"S3 is driven by (.*) S3 drives (.*)", text, re.S).groups()
+    drivers, driven = re.search(r"S3 is driven by(.*)S3 drives(.*)", text, re.S).groups()
     assert set(re.findall(r"S\d", drivers)) == {"S2", "S3"} and set(re.findall(r"S\d", driven)) == {"S3", "S4"}
     assert "Chosen again" in text and "too small for weak ones" in text
 

@@ -58,8 +58,8 @@ def test_the_samplers_snippets_give_the_pages_paths(visit):
     "family",
     [
         Family(baseline=Trend(3)),
-        Family("pair", impact="linear", zero=[[False, True], [False, False]]),
-        Family(0.02, baseline=Baseline([0, 100, 365], repeat=True)),
+        pytest.param(Family("pair", impact="linear", zero=[[False, True], [False, False]]), marks=pytest.mark.long),
+        pytest.param(Family(0.02, baseline=Baseline([0, 100, 365], repeat=True)), marks=pytest.mark.long),
     ],
 )
 def test_the_fit_check_and_forecast_snippets_give_the_pages_numbers(visit, capsys, family):

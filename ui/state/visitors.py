@@ -23,7 +23,7 @@ class _Visitor:
 
 
 _visitors: dict[str, _Visitor] = {}
-_untidy = False
+_untidy = 0  # the sweeps that are still to return memory. The page lets go of an old file only when its run ends.
 
 
 def register(session: Session) -> None:
@@ -42,7 +42,7 @@ def drop_uploads() -> None:
     global _untidy
     if Runtime.exists() and (context := get_script_run_ctx()):
         context.uploaded_file_mgr.remove_session_files(context.session_id)
-        _untidy = True
+        _untidy = 3
 
 
 def _return_memory() -> None:
@@ -69,9 +69,9 @@ def sweep(lifetime: float) -> None:
             visitor.session.release()
             runtime.close_session(visitor.connection)
             runtime.uploaded_file_mgr.remove_session_files(visitor.connection)
-            _untidy = True
+            _untidy = max(_untidy, 2)
         elif now - visitor.seen > GRACE:
             visitor.session.jobs.stop()
     if _untidy:
-        _untidy = False
+        _untidy -= 1
         _return_memory()

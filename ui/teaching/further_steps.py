@@ -92,7 +92,7 @@ def stretch(hand: Hand) -> Shown:
     sheet.layout["yaxis2"]["range"] = [0, 1.05 * max(stretched(0).max(), qq.high.max())]
     sheet.traces[:] = [each | {"showlegend": False} for each in sheet.traces]
     outside = int(((qq.observed < qq.low) | (qq.observed > qq.high)).sum())
-    caption = (
+    caption = f"Stretched by {hand['stretch']:.0%}. " + (
         f"Gaps that chance would hardly give: {outside}, marked with crosses."
         if outside
         else "Every gap is now inside the grey band of pure chance."

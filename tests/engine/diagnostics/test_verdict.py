@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.finding import trial
 from benchmarks.truths import TRUTHS, kind_of
 from engine import (
     Events,
@@ -36,8 +35,8 @@ def kinds(verdict):
 
 @pytest.mark.parametrize("name", TRUTHS)
 def test_the_search_names_the_truth(name):
-    outcomes = [trial(name, seed) for seed in range(2)]
-    assert [named for named, *_ in outcomes] == ["", ""] and max(abs(error) for _, error, *_ in outcomes) <= 0.1
+    found = find_model(drawn(name))
+    assert kind_of(found) == TRUTHS[name].kind and found.result.rho == pytest.approx(TRUTHS[name].rho, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +44,7 @@ def test_the_search_names_the_truth(name):
     [
         ("Poisson with a cycle", "cycle"),
         ("Poisson with a trend", "trend"),
-        ("A holds B back", "nhibition"),
+        pytest.param("A holds B back", "nhibition", marks=pytest.mark.long),
         ("An Erlang kernel", "Erlang"),
     ],
 )

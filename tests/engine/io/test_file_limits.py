@@ -95,4 +95,4 @@ def test_each_limit_is_named(monkeypatch, limit, source, message):
 def test_the_limit_on_streams_counts_only_the_rows_that_are_kept(monkeypatch):
     monkeypatch.setattr(limits, "FILE_STREAMS", 2)
     text = b"time,stream\n" + b"".join(b"%d,s%d\n" % (i, i) for i in range(1000))
-    assert read_events(text, stream="stream", where={"stream": ["s3", "s7"]}).names == ("s3", "s7")
+    assert read_events(text, stream="stream", where={"stream": ["s3", "s7"]}, count=False).names == ("s3", "s7")

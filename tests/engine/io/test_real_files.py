@@ -29,7 +29,7 @@ INDONESIA = "quakes_usgs_indonesia_2005_2010.csv"
     ],
 )
 def test_every_row_is_an_event(real_data, name, count, streams, trials):
-    events = read_events(real_data / name)
+    events = read_events(real_data / name, **{"where": ()} if name == AMZN else {})  # it warns of mixed messages
     assert (len(events), len(events.names), events.trial_count) == (count, streams, trials)
     assert propose_prices(load_table(real_data / name)) is None
 

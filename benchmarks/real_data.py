@@ -1,0 +1,68 @@
+"""What `find_model` makes of each real file and example, as the app's button runs it.
+
+HAWKES_REAL_DATA=folder python -m benchmarks.real_data [part of a name]
+"""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from engine import InputError
+from engine.analysis.analysis import Analysis
+from engine.analysis.source import Source
+from engine.analysis.study import Study
+from engine.io.examples import EXAMPLES
+from engine.io.reading import Filter
+from ui.text.data import treatments
+
+# Answers to the reader's questions, and one stream of a file as a data set of its own.
+READINGS: dict[str, dict[str, dict[str, Any]]] = {
+    "AMZN": {"executions": {"where": (Filter(1, "in", (4, 5)),), "stream": 5, "unit": "seconds"}},
+    "fx": {"all types": {}, "type 21": {"where": (Filter(0, "in", (21,)),)}},
+    "counts_influenza": {"": {"count": ("influenza", "meningococcus")}},
+}
+
+
+def analyses() -> Iterator[tuple[str, Analysis]]:
+    """Each with its title."""
+    for path in sorted(Path(os.environ["HAWKES_REAL_DATA"]).glob("*.csv")):
+        ways = next((each for start, each in READINGS.items() if path.name.startswith(start)), {"": {}})
+        for part, options in ways.items():
+            yield f"`{path.stem[:30]}` {part}", Analysis(Source(path.name, path.read_bytes()).corrected(**options))
+    for key in EXAMPLES:
+        yield f"The example `{key}`", Analysis.of_example(key)
+
+
+def row(analysis: Analysis) -> list[str]:
+    """The time includes reading, and the check."""
+    began = perf_counter()
+    study = Study(analysis).searched()
+    result, verdict = study.result, study.verdict
+    return [
+        f"{len(study.events):,}",
+        "; ".join(treatments(study.analysis.observation)),
+        result.family.label,
+        f"{result.rho:.2f}",
+        "passes" if verdict.passed else f"departs by {verdict.size:.1%}",
+        f"{perf_counter() - began:.0f}",
+    ]
+
+
+def main(wanted: str = "") -> None:
+    """Print a table in Markdown."""
+    warnings.simplefilter("ignore")
+    print("| Data | Events | Treatment | Model | ρ | Check | Seconds |\n|---|---|---|---|---|---|---|")
+    for title, analysis in analyses():
+        if wanted in title:
+            try:
+                print("|", " | ".join([title.strip(), *row(analysis)]), "|", flush=True)
+            except InputError as refusal:
+                print(f"| {title} | Refused: {refusal} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])
