@@ -19,21 +19,24 @@ import numpy as np
 from benchmarks import rivals
 from benchmarks.truths import branching
 from benchmarks.workload import DECAY, MODELS, RHO
-from engine import Events, fit, link_tests, read_events
+from engine import Events, Model, fit, link_tests, read_events, simulate
 from engine.model import spectral_radius
 from engine.values import Floats
 
+SIZES = (50, 20_000), (100, 20_000), (50, 200_000), (100, 200_000)
 PATIENCE = 10.0  # seconds; a peer that took longer on one model is not run on the others
 
 
 def sparse_truth(size: int, count: int, seed: int) -> tuple[Floats, Events]:
-    """G with three links into each stream, and about so many events from a plain sampler."""
+    """G with three links into each stream, and about so many events. The plain sampler draws them, if it has room."""
     rng, ratios = np.random.default_rng([seed, size]), np.zeros((size, size))
     for row in ratios:
         row[rng.choice(size, 3, replace=False)] = rng.uniform(0.5, 1.5, 3)
     ratios *= RHO / spectral_radius(ratios)
     mu = np.full(size, 0.1)
     end = count / np.linalg.solve(np.eye(size) - ratios, mu).sum()
+    if size * count > 1e8:
+        return ratios, simulate(Model(mu, ratios * DECAY, DECAY), end, seed)
     return ratios, branching(rng, mu, ratios, lambda n: rng.exponential(1 / DECAY, n), end)
 
 
@@ -59,8 +62,10 @@ def _sparse(lists: list[Floats], end: float, decay: float) -> Floats:
 def peers() -> None:
     """Cells are the median seconds, F1 and ρ."""
     print("| Streams | Events | Ours | tick | sparklen | Ratio to the faster |\n|---|---|---|---|---|---|")
-    entrants = {"ours": _sparse, "tick": rivals.tick_sparse, "sparklen": rivals.sparklen_sparse}
-    for size, count in ((50, 20_000), (100, 20_000), (50, 200_000), (100, 200_000)):
+    for size, count in SIZES:
+        entrants = {"ours": _sparse, "tick": rivals.tick_sparse}
+        if count <= 20_000:  # on more it needs many minutes
+            entrants["sparklen"] = rivals.sparklen_sparse
         rows: dict[str, list[tuple[float, float, float]]] = {name: [] for name in entrants}
         ratios = []
         for seed in range(MODELS):
@@ -70,8 +75,9 @@ def peers() -> None:
                 if not rows[name] or rows[name][0][0] < PATIENCE:
                     now[name], found = timed(partial(call, lists, events.end, DECAY), 3 if name == "ours" else 1)
                     rows[name].append((now[name], f1(found, truth), float(spectral_radius(np.maximum(found, 0)))))
-            ratios.append(min(now.get(name, rows[name][0][0]) for name in ("tick", "sparklen")) / now["ours"])
+            ratios.append(min(now.get(name, rows[name][0][0]) for name in rows if name != "ours") / now["ours"])
         cells = ["{:.3g} s, {:.2f}, {:.2f}".format(*np.median(each, axis=0)) for each in rows.values()]
+        cells += ["not run"] * (3 - len(cells))
         print(
             f"| {size} | {count:,} | {' | '.join(cells)} | {median(ratios):.0f}× ({min(ratios):.0f} to "
             f"{max(ratios):.0f}) |",

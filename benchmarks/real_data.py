@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 from engine import InputError
 from engine.analysis.analysis import Analysis
 from engine.analysis.source import Source
-from engine.analysis.study import Study
+from engine.analysis.study import Study, directly
 from engine.io.examples import EXAMPLES
 from engine.io.reading import Filter
 from ui.text.data import treatments
@@ -40,7 +41,7 @@ def analyses() -> Iterator[tuple[str, Analysis]]:
 def row(analysis: Analysis) -> list[str]:
     """The time includes reading, and the check."""
     began = perf_counter()
-    study = Study(analysis).searched()
+    study = Study(analysis, run=cache(directly)).searched()
     result, verdict = study.result, study.verdict
     return [
         f"{len(study.events):,}",

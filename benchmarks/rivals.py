@@ -86,10 +86,11 @@ def tick_simulate(model: Model, horizon: float) -> Call:
 
 
 def tick_fit(streams: list[Floats], horizon: float, decay: float) -> Call:
+    """By least squares, its default. By likelihood its solver steps to a negative intensity here, and raises."""
     from tick.hawkes import HawkesExpKern
 
     def call() -> Callable[[], Model]:
-        learner = HawkesExpKern(decay, gofit="likelihood", penalty="none")
+        learner = HawkesExpKern(decay, penalty="none")
         learner.fit(streams)
         return lambda: Model(learner.baseline, learner.adjacency * decay, decay)
 

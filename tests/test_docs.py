@@ -25,6 +25,8 @@ KINDS = {
     "Baseline in steps": replace(PLAIN, baseline=Baseline([0, 1, 2], [1, 3])),
     "Random jumps": replace(PLAIN, jump_shape=1),
     "Initial intensity": replace(PLAIN, initial=2),
+    "Delay": replace(PLAIN, shape_keywords=(("stages", 3),)),
+    "Inhibition": replace(PLAIN, alpha=PLAIN.alpha * [[1, -1], [1, 1]]),
     "ρ ≥ 1": replace(PLAIN, alpha=3 * PLAIN.alpha),
 }
 

@@ -1,4 +1,4 @@
-"""An analysis as JSON, as a file with its data, and as one word for a URL. docs/data-formats.md has the format."""
+"""An analysis as JSON, as a file with its data, and as one word for a URL. See docs/stored-formats.md."""
 
 import io
 import json

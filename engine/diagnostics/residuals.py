@@ -119,8 +119,11 @@ def _in_words(found: Departure, names: tuple[str, ...]) -> str:
 
 
 def _yes_or_no(events: Events) -> bool:
-    """Whether no bin holds two events of a stream, though many would by chance: a day is extreme, or it is not."""
-    if events.bin_width is None:
+    """Whether no bin holds two events of a stream, though many would by chance: a day is extreme, or it is not.
+
+    Millions of bins are too many to test one by one, and so fine that their events can be tested as times.
+    """
+    if events.bin_width is None or events.exposure / events.bin_width * len(events.names) > 5 * counts.MOST_COUNTS:
         return False
     pairs = (events.counts**2).sum() * events.bin_width / events.exposure / 2
     return pairs > _MISSING_PAIRS and len(events.merged()) == len(events)
@@ -147,7 +150,7 @@ def _on_counts(model: Model, events: Events, fitted: list[Fitted] | None) -> Ite
     for i, own in enumerate(series):
         scores = fitted[i] if fitted else None
         tests = list(departures.count_tests(*own, tails[:, i], scores))
-        for j in (j for j in range(model.size) if j != i and tests[1:]):
+        for j in (j for j in range(model.size) if j != i and tests[1:] and model.size <= MOST_CROSSED):
             classes = departures.surprise_classes(*series[j], max(round(len(tails) / max(series[j][0].sum(), 1)), 1))
             tests.append(departures.summed_test("cross counts", classes, *own, scores, source=j))
         clock = np.cumsum(-np.log(tails[:, i]))
@@ -194,9 +197,8 @@ def residual_checks(model: Model, events: Events, result: FitResult | None = Non
     check_pair(model, events)
     on_counts = result.counted is not None if result else counts.is_followed(model, events)
     if not on_counts and events.trial_count == 1 and _yes_or_no(events):
-        streams = list(
-            _on_counts(model, events, None)
-        )  # its scores belong to times, so these tests are on the kind side
+        # The fit's scores belong to times, so these tests go without them, and are on the kind side.
+        streams = list(_on_counts(model, events, None))
     else:
         streams = list((_on_counts if on_counts else _on_times)(model, events, time_scores(result) if result else None))
     tests = [list(each.tests) for each in streams]

@@ -53,6 +53,8 @@ def _amount(result: FitResult) -> str:
         size = f"So a cascade has {1 / (1 - rho):.2g} events on average" if rho < 1 and result.model.size == 1 else ""
         return f"Each later event of a cascade goes back to its first, and {ratio}." + (f" {size}." if size else "")
     percent = "Over 99%" if share > 0.99 else f"About {max(share, 0):.0%}"
+    if any(each.startswith("The impact's slope is at its limit") for each in result.warnings):
+        ratio = "the data does not settle ρ"
     return f"{percent} of the events are triggered by earlier ones, and {ratio}."
 
 

@@ -1,4 +1,4 @@
-"""CSV text that a spreadsheet opens safely. docs/data-formats.md describes the events format."""
+"""CSV text that a spreadsheet opens safely. docs/stored-formats.md describes the events format."""
 
 import io
 import json

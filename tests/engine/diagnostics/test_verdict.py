@@ -186,3 +186,17 @@ def test_a_catalogue_whose_b_value_never_settles_still_gets_a_threshold(real_dat
 def test_an_incomplete_catalogue_is_cut_before_it_is_fitted(real_data):
     found = find_model(read_events(real_data / "quakes_usgs_indonesia_2005_2010.csv"))
     assert found.observation.least_mark == 4.6 and found.result.family.is_etas and 0.6 < found.result.rho < 1
+
+
+def test_millions_of_fine_bins_are_tested_as_times_and_days_one_by_one():
+    rng = np.random.default_rng(1)
+    for bins, counted in ((3_000_000, False), (60_000, True)):
+        times = rng.choice(bins, 10_000, replace=False).astype(float)
+        verdict = check(Model(10_000 / bins, 0, 1, stages=40), Events.from_streams([times], bins).binned(1))
+        assert verdict.passed and verdict.streams[0].counted == counted
+
+
+def test_a_rho_that_rests_on_a_runaway_slope_is_not_the_headline(real_data):
+    events = read_events(real_data / "quakes_tangshan.csv").with_marks_from(0.9)
+    result = fit(events, kernel="etas")
+    assert result.rho > 5 and story(result)[0].endswith("the data does not settle ρ.")
