@@ -15,7 +15,7 @@ prepare() {
     fi
     wanted=$(cat requirements.txt constraints.txt "$1" | cksum)
     if [ "$(cat ".venv/$1.done" 2>/dev/null)" != "$wanted" ]; then
-        echo "Installing $1 into .venv. This happens once, and takes a minute or two."
+        echo "Installing $1 into .venv. This happens once, and takes a minute or two." >&2
         .venv/bin/python -m pip install --quiet --disable-pip-version-check -r "$1" -c constraints.txt
         .venv/bin/python scripts/link_checkout.py
         echo "$wanted" >".venv/$1.done"

@@ -54,7 +54,10 @@ def exponential_qq(gaps: Floats) -> QQ:
 
 
 def autocorrelation(gaps: Floats) -> tuple[Floats, float, float]:
-    """Of the gaps on a uniform scale, where no outlier dominates: values from lag 1, 95% limit, Ljung–Box's p."""
+    """Of the gaps on a uniform scale, where no outlier dominates: values from lag 1, 95% limit, Ljung–Box's p.
+
+    With few gaps for each lag the statistic's tail is several times that of χ², so the law is widened to match.
+    """
     from scipy.special import chdtrc, ndtri
 
     count, centred = len(gaps), np.exp(-gaps)
@@ -64,4 +67,5 @@ def autocorrelation(gaps: Floats) -> tuple[Floats, float, float]:
     centred -= centred.mean()
     values = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
     limit = ndtri((1 + 0.95 ** (1 / len(lags))) / 2) / np.sqrt(count)
-    return values, float(limit), float(chdtrc(len(lags), count * (count + 2) * (values**2 / (count - lags)).sum()))
+    statistic, spread = count * (count + 2) * (values**2 / (count - lags)).sum(), 1 + 4 * len(lags) / count
+    return values, float(limit), float(chdtrc(len(lags) / spread, statistic / spread))

@@ -125,9 +125,7 @@ def link_network(links: FitResult | Granger) -> Network:
     """The network of a fit, or of its link tests."""
     result = links.fit if isinstance(links, Granger) else links
     expect(result, FitResult, "links")
-    model, events = result.model, result.events
-    lag = events.end - events.beginning if result.outlasts_window else np.inf
-    strength = model.masses_within(lag).sum(axis=0)
+    model, events, strength = result.model, result.events, result.strength
     clear = links.significant() if isinstance(links, Granger) else clear_links(result)
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = result.standard_errors["branching"] * np.abs(strength / model.branching_matrix)

@@ -78,20 +78,23 @@ def _duration(result: FitResult) -> list[str]:
 def _links(result: FitResult) -> str:
     model = result.model
     names = [name if any(map(str.isalpha, name)) else f"stream {name}" for name in model.names]
-    strength = model.masses_within(result.events.end - result.events.beginning).sum(axis=0)
+    strength = result.strength
     sure = clear_links(result) & (strength != 0)
     clear = sure & ~np.eye(model.size, dtype=bool)
     order = [
         np.unravel_index(k, clear.shape)
         for k in np.argsort(-np.abs(strength) * clear, axis=None)[: min(clear.sum(), 3)]
     ]
-    selfish = np.diag(sure) & (np.diag(model.excitation_within(result.events.end - result.events.beginning)) > 0)
+    selfish, calming = (np.diag(sure) & (sign * np.diag(strength) > 0) for sign in (1, -1))
     own = int(selfish.sum())
     selves = {0: "", model.size: " Each stream also excites itself."}.get(
         own, f" {own} of the {model.size} streams also excite themselves."
     )
     if own == 1:
         selves = f" Only {names[int(selfish.argmax())]} excites itself."
+    if calming.any():
+        who = names[int(calming.argmax())] if calming.sum() == 1 else f"each of {calming.sum()} streams"
+        selves += f" On balance {who} holds itself back."
     if not order:
         return "No stream clearly drives another." + selves.replace(" also", "")
     listed = (

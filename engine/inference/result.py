@@ -16,7 +16,7 @@ from ..model import Model
 from ..recursion.counts import placing
 from ..recursion.evaluate import mark_log_likelihood
 from ..simulation.ensemble import Progress
-from ..values import Flags, expect
+from ..values import Flags, Floats, expect
 from . import wording
 from .cautions import cautions
 from .estimate import Estimate, estimate
@@ -91,6 +91,12 @@ class FitResult:
     def rho(self) -> float:
         """The ρ to quote: that within the window, if ρ itself outlasts it."""
         return float(self.estimates["rho_within" if self.outlasts_window else "rho"])
+
+    @property
+    def strength(self) -> Floats:
+        """The G to quote, which goes with `rho`."""
+        lag = self.events.end - self.events.beginning if self.outlasts_window else np.inf
+        return self.model.masses_within(lag).sum(axis=0)
 
     @property
     def rho_error(self) -> float:

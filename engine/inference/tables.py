@@ -129,7 +129,7 @@ def links_table(tests: Granger) -> pd.DataFrame:
     table = {
         "From": names[source],
         "To": names[to],
-        "G": model.branching_matrix[to, source],
+        "G": tests.fit.strength[to, source],
         "Statistic": tests.statistics[to, source],
         "p": tests.p_values[to, source],
         "Corrected p": tests.adjusted[to, source],

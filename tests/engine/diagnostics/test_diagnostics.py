@@ -70,3 +70,9 @@ def test_attribution_matches_naive_sums_and_the_true_parents():
     assert shares.sum(axis=1) == pytest.approx(1)
     causes = np.where(events.parents < 0, 0, 1 + events.streams[events.parents])
     assert shares.mean(axis=0) == pytest.approx(np.bincount(causes) / len(events), abs=0.008)
+
+
+def test_the_autocorrelation_test_keeps_its_level_far_out_with_few_gaps():
+    rng = np.random.default_rng(1)
+    p_values = np.array([autocorrelation(rng.exponential(size=60))[2] for _ in range(6000)])
+    assert (p_values < 0.01).mean() < 0.014 and (p_values < 0.001).mean() < 0.003  # plain χ²: 0.026 and 0.007

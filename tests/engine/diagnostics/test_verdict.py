@@ -16,6 +16,7 @@ from engine import (
     fit,
     forecast,
     granger,
+    link_network,
     load_example,
     read_events,
     simulate,
@@ -200,3 +201,11 @@ def test_a_rho_that_rests_on_a_runaway_slope_is_not_the_headline(real_data):
     events = read_events(real_data / "quakes_tangshan.csv").with_marks_from(0.9)
     result = fit(events, kernel="etas")
     assert result.rho > 5 and story(result)[0].endswith("the data does not settle ρ.")
+
+
+def test_sentences_tables_and_pictures_give_one_strength_for_a_link():
+    endless = Model([0.3, 0.3], [[0.3, 0.1], [0.2, 0.2]], 10, power=0.9)
+    tests = granger(simulate(endless, 1500, 1), kernel="power-law", power=0.9)
+    assert sorted(tests.to_frame()["G"]) == sorted(link_network(tests).strength.ravel()) and tests.fit.outlasts_window
+    mixed = simulate(Model([1, 1], [[0.8, 0], [0, -1.5]], 2), 1000, 1)
+    assert story(fit(mixed, inhibition=True))[-1].endswith("Only A excites itself. On balance B holds itself back.")
