@@ -2,21 +2,22 @@
 
     python -m benchmarks.classroom
 
+The rounds are run twice, the second time with the live route blocked, so that each edit waits for the script.
 It fails if any tab meets an error or shows another tab's model or data.
 """
 
 import re
 from dataclasses import replace
 from statistics import median
-from time import perf_counter
 
 import psutil
 
+from benchmarks.dragging import BLOCK_THE_ROUTE
 from engine.analysis.scenes import preset_scene
 from engine.io.link import to_link
 from tests.browser.driver import Tab, browser, serve
 
-TABS, ROUNDS = 20, 30
+TABS, ROUNDS = 20, 8
 # Each tab types at the same instant, and resolves with the milliseconds until its page shows the answer.
 _EDIT = """([at, label, value, answer]) => { window.edit = new Promise((resolve) => setTimeout(() => {
   const box = document.querySelector(`input[aria-label="${label}"]`)
@@ -42,30 +43,30 @@ def main() -> None:
         for number, tab in enumerate(tabs):
             own_data(tab, number)
         wild = Tab(running, server.url).open(f"?m={to_link(replace(preset_scene('explosive'), horizon=1e6))}")
-        process, waits, memory = psutil.Process(server.process.pid), [], []
-        began = perf_counter()
-        for turn in range(ROUNDS):
+        process, memory = psutil.Process(server.process.pid), []
+        waits: dict[str, list[float]] = {"with the live route": [], "with it blocked": []}
+        for turn in range(2 * ROUNDS):
+            for tab in tabs if turn == ROUNDS else ():
+                tab.page.evaluate(BLOCK_THE_ROUTE)
             at = wild.page.evaluate("Date.now()") + 700
             wild.page.evaluate(_EDIT, [at, "Seed", turn + 2, "at the cap"])
             for number, tab in enumerate(tabs):
                 rate = f"{300 + (37 * turn + number) % 100}"  # with no excitation, this is the stationary mean too
-                tab.page.evaluate(_EDIT, [at, "μ of A", rate, f"A{rate}"])
-            waits += [tab.page.evaluate("window.edit") for tab in tabs]
+                tab.page.evaluate(_EDIT, [at, "μ of A", rate, f"Stationary mean{rate}"])
+            waits[list(waits)[turn // ROUNDS]] += [tab.page.evaluate("window.edit") for tab in tabs]
             for tab in (*tabs, wild):
                 tab.page.wait_for_selector(".hx-editor[aria-busy=false]", state="attached")
             memory.append(process.memory_info().rss / 2**20)
-        spent = perf_counter() - began
         for number, tab in enumerate(tabs):
             assert re.findall(r"tab-\d+\.csv: \d+ events", tab.go("Data").text()) == [
                 f"tab-{number}.csv: {number + 11} events"
             ]
         assert "Explosive" in wild.text() and "Traceback" not in server.log(), server.log()
         assert not any(tab.errors or tab.page.locator(".hx-fault").count() for tab in (*tabs, wild))
-    print(
-        f"{TABS} tabs, {ROUNDS} rounds of simultaneous edits in {spent:.0f} s: no error, and each saw only its own data"
-    )
-    print(f"wait for an answer: median {median(waits) / 1000:.1f} s, longest {max(waits) / 1000:.1f} s")
-    print("server memory in MB, every fifth round:", *(f"{each:.0f}" for each in memory[4::5]))
+    print(f"{TABS} tabs, {2 * ROUNDS} rounds of simultaneous edits: no error, and each saw only its own data")
+    for way, each in waits.items():
+        print(f"wait for an answer {way}: median {median(each) / 1000:.1f} s, longest {max(each) / 1000:.1f} s")
+    print("server memory in MB, every fourth round:", *(f"{each:.0f}" for each in memory[3::4]))
 
 
 if __name__ == "__main__":

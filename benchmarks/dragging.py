@@ -25,6 +25,10 @@ CASES = {
     ),
 }
 
+BLOCK_THE_ROUTE = """() => {
+  const real = fetch
+  window.fetch = (url, ...rest) => (String(url).includes("hawkes-live") ? Promise.reject() : real(url, ...rest))
+}"""
 # The hand moves at every frame of the browser. A frame counts if the chart has been drawn anew since the one before.
 _DRAG = """async (control, [name, seconds]) => {
   const chart = document.querySelector(`.hx-chart[data-name="${name}"]`), box = control.getBoundingClientRect()
@@ -72,7 +76,7 @@ def main() -> None:
         for title, (page, chart, label) in CASES.items():
             tab = Tab(running, server.url).open(page)
             live = median(drag_rate(tab, chart, label) for _ in range(ROUNDS))
-            tab.page.route("**/hawkes-live/*", lambda route: route.abort())
+            tab.page.evaluate(BLOCK_THE_ROUTE)
             blocked = median(drag_rate(tab, chart, label) for _ in range(ROUNDS))
             alone = tab.chart(chart).locator(".js-plotly-plot").evaluate(_PLOTLY_ALONE, SECONDS)
             print(f"| {title} | {live:.0f} | {blocked:.1f} | {live / blocked:.1f}× | {alone:.0f} |", flush=True)

@@ -207,5 +207,5 @@ def test_sentences_tables_and_pictures_give_one_strength_for_a_link():
     endless = Model([0.3, 0.3], [[0.3, 0.1], [0.2, 0.2]], 10, power=0.9)
     tests = granger(simulate(endless, 1500, 1), kernel="power-law", power=0.9)
     assert sorted(tests.to_frame()["G"]) == sorted(link_network(tests).strength.ravel()) and tests.fit.outlasts_window
-    mixed = simulate(Model([1, 1], [[0.8, 0], [0, -1.5]], 2), 1000, 1)
+    mixed = simulate(Model([1, 1], [[0.8, 0], [0, -1.5]], 2, ["A", "B"]), 1000, 1)
     assert story(fit(mixed, inhibition=True))[-1].endswith("Only A excites itself. On balance B holds itself back.")
