@@ -28,6 +28,13 @@ def state_of(tab):
     )
 
 
+def reconnected(tab):
+    tab.page.wait_for_event("websocket")
+    tab.page.wait_for_selector("[data-test-connection-state=CONNECTED]")
+    return tab.page
+
+
+@pytest.mark.long
 def test_an_analysis_survives_a_reload_and_a_restart_of_the_server(chromium):
     port = driver.free_port()
     with driver.serve(port=port) as first:
@@ -35,10 +42,22 @@ def test_an_analysis_survives_a_reload_and_a_restart_of_the_server(chromium):
         before = state_of(analysed(tab))
         assert "next 33 units" in before[0] and "Erlang" in before[1] and state_of(tab.reload()) == before
     with driver.serve(port=port):
-        tab.page.wait_for_event("websocket")
-        tab.page.wait_for_selector("[data-test-connection-state=CONNECTED]")
-        tab.page.wait_for_timeout(500)
-        assert state_of(tab.settle().go("Check").go("Forecast")) == before
+        with reconnected(tab).expect_event("load"):
+            tab.page.get_by_test_id("stTopNavLink").filter(has_text="Check").locator("visible=true").click()
+        assert "The model passes" in tab.settle().text() and state_of(tab.go("Forecast")) == before
+    tab.context.close()
+
+
+def test_a_model_and_an_example_survive_a_restart_whatever_is_pressed_first(chromium):
+    port = driver.free_port()
+    with driver.serve(port=port) as first:
+        tab = driver.Tab(chromium, first.url).open("data").press("Coal-mine disasters").go("Explore")
+        tab.type("μ of A", "0.37")
+    with driver.serve(port=port):
+        with reconnected(tab).expect_event("load"):
+            tab.page.get_by_role("button", name="New randomness").click()
+        assert tab.settle().page.get_by_label("μ of A", exact=True).input_value() == "0.37"
+        assert "191 events" in tab.go("Data").text()
     tab.context.close()
 
 
@@ -75,7 +94,6 @@ def test_for_an_example_the_link_is_enough_and_a_lesson_keeps_it_through_a_reloa
     assert "2 of" in mine.text() and state_of(mine.press("Close").go("Forecast")) == before
 
 
-@pytest.mark.long
 def test_a_file_too_large_to_keep_says_so(tab, tmp_path):
     (tmp_path / "large.bin").write_bytes(np.random.default_rng(1).bytes(42 * 2**20))
     tab.open("data").upload(tmp_path / "large.bin")

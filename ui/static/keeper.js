@@ -5,6 +5,24 @@ import { stepByKey } from "./keys.js"
 import { access } from "./live.js"
 import { fetchKept, forget, keep, list } from "./shelf.js"
 
+let last // what the server last said, on any page
+
+function addressOf({ scene, fragment, parameters }, url) {
+  if (scene && !url.searchParams.has("m")) url.searchParams.set("m", scene)
+  if (url.searchParams.get("m") === scene) url.hash = fragment ?? ""
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value === null) url.searchParams.delete(name)
+    else url.searchParams.set(name, value)
+  }
+  return url
+}
+
+/** A server that has lost the session begins a new one at the next click, and Streamlit may not send it the address. */
+function beginAgain() {
+  history.replaceState(history.state, "", addressOf(last, new URL(location.pathname, location)))
+  location.reload()
+}
+
 class Keeper {
   constructor(parent) {
     parent.classList.add("hx-keeper")
@@ -16,11 +34,13 @@ class Keeper {
 
   update(component, text) {
     if (text === this.text) return
-    const data = (this.data = JSON.parse(text))
+    const data = JSON.parse(text)
     this.text = text
+    this.parent.ariaBusy = true
+    if (last && !last.asks_fragment && last.token !== data.token) return beginAgain()
+    last = data
     access.token = data.token
     this.address()
-    this.parent.ariaBusy = true
     const turn = (this.turn = this.turn.then(async () => {
       const said = await this.work(data)
       if (Object.keys(said).length) component.setTriggerValue("said", said)
@@ -29,15 +49,8 @@ class Keeper {
   }
 
   address() {
-    if (!this.data || this.data.asks_fragment) return
-    const { scene, fragment, parameters } = this.data
-    const url = new URL(location)
-    if (scene && !url.searchParams.has("m")) url.searchParams.set("m", scene)
-    if (url.searchParams.get("m") === scene) url.hash = fragment ?? ""
-    for (const [name, value] of Object.entries(parameters)) {
-      if (value === null) url.searchParams.delete(name)
-      else url.searchParams.set(name, value)
-    }
+    if (!last || last.asks_fragment) return
+    const url = addressOf(last, new URL(location))
     if (url.href !== location.href) history.replaceState(history.state, "", url)
   }
 
