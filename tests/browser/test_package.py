@@ -6,7 +6,6 @@ import sys
 import zipfile
 
 from hatchling.builders.wheel import WheelBuilder
-from playwright.sync_api import expect
 
 from browser import driver
 from engine.analysis.scenes import path_of, preset_scene
@@ -29,14 +28,14 @@ def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):
     with driver.serve(None, "--server.baseUrlPath=class", command=command, PYTHONPATH=str(site)) as cold:
         tab = driver.Tab(chromium, f"{cold.url}/class")
         tab.page.goto(f"{tab.url}/data?m={to_link(scene)}")
+        tab.main.get_by_text("Compiling").wait_for()
         assert (
             f"{len(path_of(scene)):,} events in 2 streams" in tab.settle().text() and tab.chart("events").is_visible()
         )
         assert "URL: http://127.0.0.1" in cold.log() and "Network URL" not in cold.log()
         assert "238 events" in tab.press("Ridgecrest aftershocks").text()
-        tab.main.get_by_role("button", name="Fit a model").click()
-        expect(tab.main).to_contain_text("Compiling")
         tab.context.close()
+    assert any(package.rglob("*.nbi"))  # it was this copy that ran, and not the checkout
 
     code = "from hawkes_explorer.engine import *; print(len(simulate(Model(1, 0.5, 1), 9, 1, 'embedding')) > 0)"
     environment = os.environ | {"PYTHONPATH": str(site)}

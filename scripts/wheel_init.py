@@ -1,0 +1,1 @@
+"""Hawkes Explorer. The library is `hawkes_explorer.engine`."""
