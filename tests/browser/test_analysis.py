@@ -99,6 +99,7 @@ def test_retweets_score_as_published_and_dates_ignore_the_browsers_zone(tabs, re
     assert tab.plotted("events", "plot._fullLayout.xaxis.range[0]").startswith("2019-07-06T15:22")
 
 
+@pytest.mark.long
 def test_stream_names_stay_text_everywhere(tab, tabs, tmp_path):
     rng, file = np.random.default_rng(1), tmp_path / "$b$ names.csv"
     with file.open("w", newline="") as out:

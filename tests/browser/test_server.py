@@ -51,6 +51,7 @@ def test_a_brief_disconnect_loses_nothing_and_a_closed_tab_stops_its_job(chromiu
         assert "Traceback" not in server.log()
 
 
+@pytest.mark.long
 def test_memory_comes_back_when_a_file_is_replaced_and_when_its_tab_closes(chromium, tmp_path):
     size, large = 120 * 2**20, tmp_path / "large.bin"
     large.write_bytes(np.random.default_rng(1).bytes(size))
@@ -88,6 +89,7 @@ def test_the_hosts_configuration_beats_the_packaged_one(chromium, tmp_path, comm
         tab.context.close()
 
 
+@pytest.mark.long
 def test_the_command_opens_on_a_file(chromium, tmp_path):
     (tmp_path / "mine.csv").write_bytes(TIMES["buffer"])
     with driver.serve(command=[*LAUNCH, str(tmp_path / "mine.csv")]) as server:

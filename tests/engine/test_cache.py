@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import engine
 
 SCORE = (
@@ -11,6 +13,7 @@ SCORE = (
 )
 
 
+@pytest.mark.long
 def test_a_change_to_the_tuples_that_kernels_read_is_not_met_by_old_compiled_code(tmp_path):
     shutil.copytree(Path(engine.__file__).parent, tmp_path / "engine")  # with its warm cache
     before = subprocess.check_output([sys.executable, "-c", SCORE], cwd=Path(engine.__file__).parents[1])

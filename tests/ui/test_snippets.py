@@ -78,6 +78,7 @@ def test_the_fit_check_and_forecast_snippets_give_the_pages_numbers(visit, capsy
     )
 
 
+@pytest.mark.long
 def test_the_snippet_of_a_search_on_prices_repeats_all_of_it(visit, tmp_path, real_data):
     content = (real_data / "djia_daily_1994_2010.csv").read_bytes()
     (tmp_path / "mine.csv").write_bytes(content)

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 import naive
-from engine import Marks, Model, bootstrap, fit, residuals, simulate
+from engine import Events, Marks, Model, bootstrap, fit, residuals, simulate
 from engine.diagnostics.attribution import attribution
+from engine.diagnostics.empirical import correlogram, fano_curve
 from engine.diagnostics.gaps import WALK_LIMITS, autocorrelation, exponential_qq
 from engine.diagnostics.residuals import mark_qq
 from engine.recursion.evaluate import ks_distance
@@ -76,3 +77,16 @@ def test_the_autocorrelation_test_keeps_its_level_far_out_with_few_gaps():
     rng = np.random.default_rng(1)
     p_values = np.array([autocorrelation(rng.exponential(size=60))[2] for _ in range(6000)])
     assert (p_values < 0.01).mean() < 0.014 and (p_values < 0.001).mean() < 0.003  # plain χ²: 0.026 and 0.007
+
+
+def test_the_qq_plot_draws_few_gaps_all_and_of_many_both_tails():
+    assert exponential_qq(np.arange(100)).observed.tolist() == list(range(100))
+    drawn = exponential_qq(np.arange(5000)).observed.tolist()
+    assert len(drawn) <= 100 and drawn[:2] == [0, 1] and drawn[-10:] == list(range(4990, 5000))
+
+
+def test_the_fano_factor_and_the_correlogram_of_a_pattern_counted_by_hand():
+    events = Events.from_streams([[0.5, 0.6, 2.5, 4.5], [0.5, 0.75, 2.75]], 5)  # A's counts are 2, 0, 1, 0, 1
+    assert fano_curve(events, np.array([1, 1.25]))[:, 0] == pytest.approx([0.7 / 0.8, np.nan], nan_ok=True)
+    # Within 0.3 of A's four events, B comes once before, three times after, and once at the same time.
+    assert correlogram(events, 1, 0, np.array([-0.3, 0, 0.3])) == pytest.approx(np.array([1, 3]) / (4 * 0.3 * 3 / 5))

@@ -209,3 +209,15 @@ def test_sentences_tables_and_pictures_give_one_strength_for_a_link():
     assert sorted(tests.to_frame()["G"]) == sorted(link_network(tests).strength.ravel()) and tests.fit.outlasts_window
     mixed = simulate(Model([1, 1], [[0.8, 0], [0, -1.5]], 2, ["A", "B"]), 1000, 1)
     assert story(fit(mixed, inhibition=True))[-1].endswith("Only A excites itself. On balance B holds itself back.")
+
+
+def test_rivals_raise_a_doubt_only_as_far_as_rho_moves():
+    events = drawn("One exponential")
+    best = fit(events)
+    found, beta = find_model(events), best.model.beta.item()
+    near, far = fit(events, 1.01 * beta), fit(events, 4 * beta)
+    assert abs(near.rho - best.rho) < 0.02 and far.rho < best.rho - 0.1
+    assert replace(found, result=best, rivals=(near,)).doubts == []
+    assert replace(found, result=best, rivals=(near, far)).doubts == [
+        f"Among the models that the data cannot tell apart, ρ runs from {far.rho:.2f} to {best.rho:.2f}."
+    ]

@@ -110,3 +110,14 @@ def test_the_ridgecrest_example_forecasts_a_fading_sequence():
     )
     assert study.verdict.passed and last / 2 < np.median(outlook.counts) < min(3 * last, first / 2)
     assert outlook.future.largest_marks.max() <= 7.1 and not outlook.future.warnings
+
+
+def test_a_backtest_of_a_poisson_fit_has_poisson_quantiles_and_the_true_counts():
+    events = simulate(Model(20, 0, 1), 900, seed=1)
+    found = backtest(fit(events, zero=True), 2, moments=4, paths=1000, seed=1)
+    assert found.moments == pytest.approx(np.linspace(300, 898, 4))
+    before, after = (events.times.searchsorted(found.moments + lag) for lag in (0, 2))
+    assert np.array_equal(found.observed[:, 0], after - before)
+    means = 2 * before / found.moments
+    for quantile, level in ((found.low, 0.05), (found.median, 0.5), (found.high, 0.95)):
+        assert quantile[:, 0] == pytest.approx(stats.poisson.ppf(level, means), abs=1)

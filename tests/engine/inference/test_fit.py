@@ -340,3 +340,33 @@ def test_a_bootstrap_interval_holds_its_share_of_the_refits():
             == np.mean(refits.samples["rho"] > high)
             == pytest.approx((1 - share) / 2)
         )
+
+
+@pytest.mark.parametrize(
+    ("beta", "decay", "shown"),
+    [
+        (2.0, "shared", [2]),
+        ([[2, 2], [4, 4]], "shared", [np.nan]),
+        ([[2, 2], [4, 4]], "target", [2, 4]),
+        ([[2, 3], [4, 4]], "target", [np.nan, 4]),
+        ([[2, 3], [4, 5]], "pair", [2, 3, 4, 5]),
+    ],
+)
+def test_a_fitted_decay_has_a_truth_only_if_its_links_share_one(beta, decay, shown):
+    truth = replace(PAIR, beta=beta)
+    table = estimates_table(fit(simulate(truth, 300, seed=1), decay), truth=truth)
+    assert table[table["Parameter"].str.contains("β")]["Truth"].tolist() == pytest.approx(shown, nan_ok=True)
+
+
+def test_the_profile_is_that_of_the_decay_asked_for():
+    result = fit(simulate(replace(PAIR, alpha=[[0.3, 0.1], [4, 4]], beta=[[1, 1], [12, 12]]), 800, seed=1), "target")
+    for target in (0, 1):
+        decays, values = decay_profile(result, (0, target, 1))
+        assert decays[values.argmax()] == pytest.approx(result.model.beta[target, 1])
+
+
+def test_only_etas_on_one_stream_has_its_parameters():
+    one, two = simulate(PRESETS["etas"].model, 300, seed=1), simulate(MARKED, 100, seed=1)
+    for result in (fit(one, impact="exponential"), fit(two, kernel="etas")):
+        with pytest.raises(InputError, match="ETAS on one stream"):
+            _ = result.etas

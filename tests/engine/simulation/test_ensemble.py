@@ -42,6 +42,7 @@ def test_an_error_in_progress_cancels_the_rest():
         ensemble(counts, 10**9)
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_result():
     from distributed import Client, LocalCluster
 
