@@ -1,5 +1,7 @@
 """A fit in a few plain sentences, in the data's own units."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..events.dating import length_in_words
@@ -16,6 +18,16 @@ def triggered_in_data(result: FitResult) -> float:
     model, events = exact_pair(result.model, result.events)
     background = base_area(model, events.windows[:, :1], events.windows[:, 1:], np.arange(model.size)).sum()
     return float(1 - background / rescaled_times(model, events)[1].sum())
+
+
+def _legacy(result: FitResult) -> list[str]:
+    """A history's own children count as triggered, and can put that share far above ρ."""
+    if result.events.history is None or result.model.inhibits:
+        return []
+    model, events = exact_pair(result.model, result.events)
+    without, whole = (rescaled_times(model, each)[1].sum() for each in (replace(events, history=None), events))
+    share = 1 - without / whole
+    return [f"The history before the window directly triggers {share:.0%} of them."] if share > 0.1 else []
 
 
 def _lags(result: FitResult, sign: int) -> tuple[float, float] | None:
@@ -127,7 +139,7 @@ def story(result: FitResult) -> list[str]:
     if not model.alpha.any() or unclear:
         said = ["The events show no clear excitation: they come as a Poisson process would."]
     else:
-        said = [_amount(result), *_duration(result)]
+        said = [" ".join([_amount(result), *_legacy(result)]), *_duration(result)]
         if model.size > 1:
             said.append(_links(result))
         if model.marks is not None and model.marks.slope.any():

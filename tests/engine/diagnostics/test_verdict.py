@@ -221,3 +221,13 @@ def test_rivals_raise_a_doubt_only_as_far_as_rho_moves():
     assert replace(found, result=best, rivals=(near, far)).doubts == [
         f"Among the models that the data cannot tell apart, ρ runs from {far.rho:.2f} to {best.rho:.2f}."
     ]
+
+
+def test_the_story_says_how_much_a_history_triggers():
+    times = np.concatenate([np.linspace(0, 1, 400), 1 + np.random.default_rng(1).exponential(4, 300)])
+    whole = Events.from_streams([times], 60).window(1, 60)
+    result = fit(whole)
+    alpha, beta, past = result.model.alpha.item(), result.model.beta.item(), whole.history.times
+    children = alpha / beta * (np.exp(-beta * (whole.start - past)) - np.exp(-beta * (whole.end - past))).sum()
+    assert story(result)[0].endswith(f"directly triggers {children / len(whole):.0%} of them.")
+    assert "history" not in story(fit(drawn("One exponential").window(100, 1000)))[0]
