@@ -55,7 +55,7 @@ def test_a_brief_disconnect_loses_nothing_and_a_closed_tab_stops_its_job(chromiu
 def test_memory_comes_back_when_a_file_is_replaced_and_when_its_tab_closes(chromium, tmp_path):
     size, large = 120 * 2**20, tmp_path / "large.bin"
     large.write_bytes(np.random.default_rng(1).bytes(size))
-    with driver.serve(driver.ROOT / "app.py", "--server.disconnectedSessionTTL=2") as server:
+    with driver.serve(driver.ROOT / "app.py", "--server.disconnectedSessionTTL=0") as server:
         tab, process = driver.Tab(chromium, server.url), psutil.Process(server.process.pid)
         tab.open("data").upload(TIMES)
         resting = process.memory_info().rss

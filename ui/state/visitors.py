@@ -54,6 +54,13 @@ def _return_memory() -> None:
         ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
+def _close(runtime: Runtime, connection: str) -> None:
+    """Streamlit may have forgotten the session already, and then keeps its uploads and its downloads' data for ever."""
+    runtime.close_session(connection)
+    runtime.uploaded_file_mgr.remove_session_files(connection)
+    runtime.media_file_mgr.clear_session_refs(connection)
+
+
 def sweep(lifetime: float) -> None:
     """Cancel the jobs of tabs that are gone, and close their sessions after `lifetime` seconds.
 
@@ -67,11 +74,11 @@ def sweep(lifetime: float) -> None:
         elif now - visitor.seen > lifetime:
             del _visitors[token]
             visitor.session.release()
-            runtime.close_session(visitor.connection)
-            runtime.uploaded_file_mgr.remove_session_files(visitor.connection)
+            _close(runtime, visitor.connection)
             _untidy = max(_untidy, 2)
         elif now - visitor.seen > GRACE:
             visitor.session.jobs.stop()
     if _untidy:
         _untidy -= 1
+        runtime.media_file_mgr.remove_orphaned_files()
         _return_memory()
