@@ -1,9 +1,11 @@
 """What the server does besides running pages: it serves scripts, ends old sessions, and hides tracebacks."""
 
 import asyncio
+import gc
+import socket
 import threading
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -28,6 +30,18 @@ def loaded(name: str) -> Any:
 
 def _prepare() -> None:
     loaded("around").warmup.compile_first_page()
+
+
+def answer_at_once() -> None:
+    """Turn Nagle's algorithm off, or each answer's body waits 40 ms for the browser to acknowledge its head.
+
+    asyncio does so itself, but not for a socket made as Streamlit makes its own. Streamlit does not hand that out, so
+    it is looked for. Each connection inherits the option.
+    """
+    for each in gc.get_objects():
+        if type(each) is socket.socket:
+            with suppress(OSError):  # it is closed, or not one of TCP
+                each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
 async def _script(request: Request) -> Response:
@@ -60,6 +74,7 @@ async def lifespan(_: Any) -> AsyncIterator[None]:
             await asyncio.sleep(_SWEEP_SECONDS)
             sweep(st.get_option("server.disconnectedSessionTTL"))
 
+    answer_at_once()
     threading.Thread(target=_prepare, daemon=True).start()
     task = asyncio.create_task(watch())
     yield
