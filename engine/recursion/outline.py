@@ -66,7 +66,8 @@ def _outline(model: Model, events: Events, start: float, end: float, pixels: int
     if last - first <= pixels:
         edges = np.union1d(edges[::2], events.times[first:last])
     sweep = Sweep(model, events)
-    sweep.advance(edges[:1])
+    if first:  # otherwise the first page need not wait for this to compile
+        sweep.advance(edges[:1])
     low, high, at_edge = out = np.empty((3, len(edges), model.size))
     _extremes(sweep.terms, sweep.record, sweep.state, edges, out)
     falls = at_edge > (low + high) / 2  # an inhibiting jump goes from high to low

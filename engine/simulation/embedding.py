@@ -7,7 +7,7 @@ hash of their position. Only strips under the intensity are visited.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,7 +80,7 @@ def _embed(plan: Plan, key: np.uint64, path: Path, now: float) -> tuple[int, boo
     rng, scratch, unused = np.empty(1, np.uint64), np.empty((2, scratch_width(terms))), np.empty(0)
     piece = steps.first
     until, row = piece_end(steps, piece, end), piece_level(steps, piece)
-    count = 0
+    count: Any = np.int64(0)  # with a plain 0, numba would compile each helper that takes it twice
     while True:
         first = -1
         for i in range(size):
