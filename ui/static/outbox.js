@@ -32,8 +32,13 @@ class Outbox {
       const frame = alone && NUMBERS.includes(edit.kind) && !this.refused && (await ask("edit", edit))
       await painted // the server works on a frame while the browser paints the last
       if (frame) {
-        showFrame(frame, edit.live)
         this.editor.show(frame.editor)
+        if (!edit.live) {
+          showFrame({ ...frame, charts: {} }) // the numbers need not wait for plotly
+          await nextPaint()
+          await new Promise((resolve) => setTimeout(resolve))
+        }
+        showFrame(frame, edit.live)
         painted = nextPaint()
       }
       this.refused = edit.live && !frame
