@@ -97,7 +97,7 @@ def fitting(streams: int, decay: str | float, peers: dict[str, Callable[..., Cal
 
 def refits(seed: int) -> Work:
     """The peer is the same call with every core."""
-    call = partial(bootstrap, fit(data(2, seed, 10_000)[1]), 100, seed=1)
+    call = partial(bootstrap, fit(data(2, seed, 10_000)[1]), 500, seed=1)
     return Work(call, {"ours on every core": lambda: call})
 
 
@@ -130,7 +130,7 @@ ROWS: dict[str, Callable[[int], Work]] = {
     ),
     "Fit, 10 streams, decay given": partial(fitting, 10, DECAY, _GIVEN),
     "Fit, 10,000 short sequences": sequences,
-    "Bootstrap, 100 refits of 10,000 events": refits,
+    "Bootstrap, 500 refits of 10,000 events": refits,
 }
 
 

@@ -22,6 +22,8 @@ from .quantities import Quantities, flatten, unflatten
 from .result import FitResult
 from .sparse import sparse_links
 
+_SMALL = 100_000  # events; a larger refit spends its time in compiled code, where threads do as well as processes
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bootstrap:
@@ -91,7 +93,8 @@ def bootstrap(
     expect(result, FitResult, "result")
     model, size = result.model, result.model.size
     task = partial(_refit, model, result.events, result.pinned_family(), result.estimates)
-    rows = ensemble(task, paths, seed, executor=executor, progress=progress)
+    small = len(result.events) < _SMALL
+    rows = ensemble(task, paths, seed, executor=executor, progress=progress, processes=small)
     distances, observed = rows[:, 1 : 1 + size], _distances(model, result.events)
     p_values = (1 + (distances >= observed).sum(axis=0)) / (1 + np.isfinite(distances).sum(axis=0))
     samples = unflatten(rows[:, 1 + size :], result.estimates)

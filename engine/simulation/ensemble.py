@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -13,12 +14,14 @@ from ..errors import InputError
 from ..limits import ENSEMBLE_PATHS
 from ..values import Floats, whole
 from .running import Seed, key_of
+from .workers import Processes
 
 Progress = Callable[[float], object]
 """Called with the share of the work that is done. An exception raised in it cancels the rest."""
 
 _BATCH_SECONDS = 0.15
 _THREADS_PAY_FROM = 5e-4  # seconds a path: shorter ones mostly hold the GIL, and threads would only fight for it
+_PROCESSES_PAY_FROM = 3.0  # seconds of work that is left: they take about two to start
 
 
 def cores() -> int:
@@ -43,6 +46,7 @@ def ensemble(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    processes: bool = False,
 ) -> Floats:
     """(paths, ...), the results of `task(seed)` for independent seeds. Only these summaries are kept.
 
@@ -52,6 +56,7 @@ def ensemble(
         task: simulates with the seed it is given, and returns numbers, always in the same shape.
         executor: any `concurrent.futures.Executor`; one that leaves the process must be able to pickle `task`.
             By default, a thread on each core.
+        processes: with no executor, let a long run move on from threads to processes.
     """
     if not callable(task) or not (executor is None or hasattr(executor, "submit")):
         raise InputError("task must be a function of a seed, and executor a concurrent.futures.Executor or None.")
@@ -63,7 +68,12 @@ def ensemble(
         pool = executor or stack.enter_context(ThreadPoolExecutor(cores()))
         stack.callback(lambda: [future.cancel() for future in running])
         sent, done, each = 0, 0, _BATCH_SECONDS
+        helpers, may_move = None, processes and executor is None and cores() > 1
         while done < paths:
+            if may_move and not helpers and done > cores() and each * (paths - done) > _PROCESSES_PAY_FROM:
+                helpers = Processes(cores(), partial(_batch, task, seeds[:1]))
+            if helpers:
+                pool = helpers.ready() or pool
             # A given executor may have any number of workers, so it gets a deep queue.
             depth = 256 if executor else cores() if each > _THREADS_PAY_FROM else 1
             # Workers side by side must end at about the same time, and a few quick paths prove little about the rest.

@@ -29,6 +29,17 @@ def eventually(condition, seconds):
         time.sleep(0.2)
 
 
+def busy(process):
+    """The seconds that it and its workers compute within one second."""
+
+    def spent():
+        return sum(sum(each.cpu_times()[:4]) for each in (process, *process.children(recursive=True)))
+
+    before = spent()
+    time.sleep(1)
+    return spent() - before
+
+
 def percent_done(tab):
     return int(re.search(r"Bootstrap: (\d+)%", tab.text())[1])
 
@@ -47,7 +58,7 @@ def test_a_brief_disconnect_loses_nothing_and_a_closed_tab_stops_its_job(chromiu
         expect(tab.main).to_contain_text(f"Bootstrap: {before + 1}%")
         assert len(sockets) == 2
         tab.context.close()
-        eventually(lambda: process.cpu_percent(1.0) < 10, 60)
+        eventually(lambda: busy(process) < 0.1, 60)
         assert "Traceback" not in server.log()
 
 

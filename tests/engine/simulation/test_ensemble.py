@@ -1,4 +1,6 @@
+import os
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -6,6 +8,7 @@ import pytest
 
 import naive
 from engine import InputError, bootstrap, ensemble, fit, forecast, simulate
+from engine.simulation import ensemble as running
 
 
 def counts(seed):
@@ -27,6 +30,28 @@ def test_a_given_executor_has_all_its_workers_at_once():
     meeting = threading.Barrier(6, timeout=20)
     with ThreadPoolExecutor(6) as pool:
         assert sorted(ensemble(lambda _: meeting.wait(), 6, executor=pool)) == list(range(6))
+
+
+def test_a_long_run_moves_on_to_processes_if_its_task_can(monkeypatch, tmp_path):
+    monkeypatch.setattr(running, "cores", lambda: 2)
+    home, lock = os.getpid(), threading.Lock()
+
+    def task(seed):
+        if os.getpid() != home:
+            (tmp_path / "arrived").touch()
+        elif not (tmp_path / "arrived").exists():
+            time.sleep(0.1)
+        else:
+            time.sleep(0.002)
+        return os.getpid(), *simulate(model, 20, seed).counts
+
+    model = naive.CHEN
+    rows = ensemble(task, 2000, seed=1, processes=True)
+    assert rows[0, 0] == home != rows[-1, 0] and np.array_equal(rows[:, 1:], ensemble(counts, 2000, seed=1))
+
+    monkeypatch.setattr(running, "_PROCESSES_PAY_FROM", 0)
+    unpicklable = ensemble(lambda _: [os.getpid(), lock.locked(), time.sleep(0.01) or 0], 60, processes=True)
+    assert set(unpicklable[:, 0]) == {home}
 
 
 def test_an_error_in_progress_cancels_the_rest():
