@@ -98,9 +98,12 @@ def _root_of_two(curve: Curve, level: float, a: float, b: float, rising: bool) -
         one, other = first * math.exp(-slow * t), second * math.exp(-fast * t)
         value, slope = level + one + other, -slow * one - fast * other
         a, b = (t, b) if (value < 0) == rising else (a, t)
-        step = value / (slope - value * (slow * slow * one + fast * fast * other) / (2 * slope))  # Halley's
-        if abs(step) <= 1e-6 * t and a <= t - step <= b:
-            return t - step
+        step = value / slope
+        bend = step * (slow * slow * one + fast * fast * other) / (2 * slope)
+        if abs(bend) < 0.5:  # Halley's step. At a turn it would be tiny, however far off the root is.
+            step /= 1 - bend
+            if abs(step) <= 1e-6 * t and a <= t - step <= b:
+                return t - step
         if b - a <= 1e-15 * b:
             break
         t = t - step if a < t - step < b else (a + b) / 2
