@@ -3,6 +3,7 @@
 loky's processes need no guard in the user's script, and end when they have been idle for a while.
 """
 
+import atexit
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import cache
@@ -17,6 +18,7 @@ def _pool(workers: int) -> Executor:
     from loky import ProcessPoolExecutor
 
     pool: Executor = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
+    atexit.register(pool.shutdown)  # or loky tidies up once its own imports are gone, and prints a traceback
     return pool
 
 
