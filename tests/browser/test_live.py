@@ -49,6 +49,36 @@ def test_charts_and_numbers_follow_a_drag_on_still_axes_with_no_run_of_the_scrip
     assert tab.settle().main.locator("[data-live]").first.inner_text() == last
 
 
+def test_a_long_drag_is_not_taken_for_a_server_that_does_not_answer(tab):
+    dial = tab.open().page.get_by_label("Scale α to this ρ")
+    receipt = tab.page.locator(".hx-receipt").get_attribute("data-id")
+    # The hand moves on while each move is on its way, for more than the outbox waits for an answer.
+    said = dial.evaluate("""async (dial) => {
+      const [real, began, said] = [fetch, performance.now(), new Set()]
+      const move = () => ((dial.value = dial.value === "0.3" ? 0.4 : 0.3), dial.dispatchEvent(new Event("input")))
+      await new Promise((done) => {
+        window.fetch = (...request) => {
+          said.add(document.querySelector(".hx-outbox").textContent)
+          if (performance.now() - began < 3500) move()
+          else done()
+          return real(...request)
+        }
+        move()
+      })
+      return [...said]
+    }""")
+    assert said == [""] and tab.settle().page.locator(".hx-receipt").get_attribute("data-id") == receipt
+
+
+def test_frames_are_compressed_only_for_another_computer(tab, server):
+    with tab.open().page.expect_response("**/hawkes-live/edit") as near:
+        tab.type("μ of A", "0.2")
+    headers = {"x-hawkes-token": near.value.request.headers["x-hawkes-token"], "host": "classroom.example"}
+    far = tab.context.request.post(f"{server.url}/hawkes-live/edit", data=json.dumps(EDIT), headers=headers)
+    assert [each.headers["content-encoding"] for each in (near.value, far)] == ["identity", "gzip"]
+    assert far.json()["editor"]["mu"][0] == 0.7
+
+
 def test_without_the_route_a_drag_and_the_essay_go_through_the_script(tab):
     tab.page.route("**/hawkes-live/*", lambda route: route.abort())
     dial = tab.open().page.get_by_label("Scale α to this ρ")

@@ -12,6 +12,11 @@ export function make(tag, attributes = {}, ...children) {
   return node
 }
 
+/** Setting the same text again would lay the page out anew. */
+export function write(node, text) {
+  if (node.textContent !== text) node.textContent = text
+}
+
 /** The function that Streamlit calls on every run, for a class with `update(component, text)`. */
 export function widget(Kind) {
   const mounted = new WeakMap()

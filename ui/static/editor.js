@@ -1,6 +1,6 @@
 // The model editor in the sidebar: see ui/editor/matrices.py. The server checks every edit.
 
-import { make, widget } from "./dom.js"
+import { make, widget, write } from "./dom.js"
 import { kernelDrawing } from "./drawing.js"
 import { Fields, roundUp } from "./fields.js"
 import { kernelCurve } from "./kernel.js"
@@ -77,7 +77,7 @@ class Editor {
       node.title = data.rho ? "Scales every α by one factor" : "No scaling of α can move this ρ"
       node.style.setProperty("--edge", `${100 / node.max}%`)
     })
-    const reading = fields.follow(make("output"), (node, data) => (node.textContent = data.regime))
+    const reading = fields.follow(make("output"), (node, data) => write(node, data.regime))
     return make("section", { class: "hx-dial", "data-control": "rho" }, title("ρ", "spectral radius", this.data.tips.rho, reading), slider, fields.problem("rho"))
   }
 
@@ -98,7 +98,7 @@ class Editor {
   linkPanel(fields) {
     const { entry, pace, tips } = this.data
     const [strength, speed] = [entry, pace].map((kind) => symbolOf(kind, this.data))
-    const about = fields.follow(make("span", { title: tips.kernel }), (node, data) => (node.textContent = data.about))
+    const about = fields.follow(make("span", { title: tips.kernel }), (node, data) => write(node, data.about))
     return make(
       "section",
       { class: "hx-link" },

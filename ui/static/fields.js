@@ -1,6 +1,6 @@
 // The boxes, sliders and menus of the model editor. Each is a view of the server's data, and sends its edits to the outbox.
 
-import { make } from "./dom.js"
+import { make, write } from "./dom.js"
 
 const SIGNED = ["alpha", "branching"]
 const DERIVED = ["branching", "life"] // worked out from α and β, so that their last digits are rounding
@@ -134,7 +134,7 @@ export class Fields {
   problem(...kinds) {
     return this.follow(make("div", { class: "hx-notice hx-error", role: "alert" }), (node, { problem }) => {
       node.hidden = !kinds.includes(problem?.[0])
-      node.textContent = node.hidden ? "" : problem[1]
+      write(node, node.hidden ? "" : problem[1])
     })
   }
 

@@ -1,7 +1,7 @@
 // Every gesture gets a number, and waits here until the server says that it has applied it: see ui/shell/gestures.py.
 // A number that is typed or dragged tries the live route first, which answers with a frame. All else goes to the script.
 
-import { make } from "./dom.js"
+import { make, write } from "./dom.js"
 import { ask, showFrame } from "./live.js"
 
 const RESEND = 1500 // ms without an answer, after which the journal is sent again
@@ -19,6 +19,7 @@ class Outbox {
     this.courier = null // gestures.js sets it to the function that takes the journal to the script
     this.waiting = []
     this.count = 0 // the last number given out
+    this.applied = 0 // the last that the server has answered
     this.tried = 0 // the last that has set out, by either way
     this.sendings = 0
     this.pumping = false
@@ -46,12 +47,26 @@ class Outbox {
     return this.waiting.length === 1 && NUMBERS.includes(this.waiting[0].kind) && !this.refused && !this.touched && this.held === null && !this.paused
   }
 
+  get untried() {
+    return this.waiting.at(-1)?.number > this.tried
+  }
+
+  async paint(frame, moving) {
+    this.editor.show(frame.editor)
+    if (!moving) {
+      showFrame({ ...frame, charts: {} }) // the numbers need not wait for plotly
+      await nextPaint()
+      await pause()
+    }
+    showFrame(frame, moving)
+  }
+
   /** One move at a time, so that a drag never runs ahead of the picture. */
   async pump() {
     if (this.pumping) return
     this.pumping = true
     let painted = null
-    while (this.waiting.at(-1)?.number > this.tried) {
+    while (this.untried) {
       const edit = this.waiting.at(-1)
       const routed = this.forTheRoute()
       this.tried = edit.number
@@ -59,14 +74,11 @@ class Outbox {
       await painted // the server works on a frame while the browser paints the last
       if (frame) {
         this.acknowledge(frame.editor.applied)
-        this.editor.show(frame.editor)
-        if (!edit.live) {
-          showFrame({ ...frame, charts: {} }) // the numbers need not wait for plotly
-          await nextPaint()
-          await pause()
+        if (edit.live && this.untried) painted = pause().then(() => this.paint(frame, true)).then(nextPaint) // the next move sets out first
+        else {
+          await this.paint(frame, edit.live)
+          painted = nextPaint()
         }
-        showFrame(frame, edit.live)
-        painted = nextPaint()
       }
       if (routed) this.refused = edit.live && !frame
       if (!frame || !edit.live) this.send()
@@ -94,8 +106,11 @@ class Outbox {
     this.courier?.({ gestures, sending: ++this.sendings })
   }
 
+  /** A move that a later one has replaced no longer waits, but its answer too shows that the server keeps up. */
   acknowledge(applied) {
-    if (!this.waiting.some(({ number }) => number <= applied)) return
+    const advanced = applied > this.applied
+    this.applied = Math.max(this.applied, applied)
+    if (!advanced && !this.waiting.some(({ number }) => number <= applied)) return
     this.waiting = this.waiting.filter(({ number }) => number > applied)
     clearTimeout(this.timer)
     this.timer = 0
@@ -110,7 +125,7 @@ class Outbox {
   watch() {
     const changes = this.waiting.filter(({ kind }) => kind !== "pick").length
     this.notice.ariaBusy = String(this.waiting.length > 0 || this.pumping || this.held !== null || this.paused)
-    if (!changes) this.notice.textContent = ""
+    if (!changes) write(this.notice, "")
     if (this.timer || !this.waiting.length) return
     this.timer = setTimeout(() => {
       this.timer = 0
