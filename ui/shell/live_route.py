@@ -4,6 +4,7 @@ A request must carry the token that its tab was given over its own connection, a
 No other site can send the header, since this route allows no cross-origin request.
 """
 
+import gzip
 import json
 from collections.abc import Callable
 from typing import Any
@@ -24,6 +25,7 @@ from ..widgets.live import frame_json
 
 MOST_BYTES = 4096
 TOKEN_HEADER = "x-hawkes-token"
+_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
 _busy: set[str] = set()
 
 
@@ -37,12 +39,20 @@ def _edit(state: Session, message: dict[str, Any]) -> str:
 _KINDS: dict[str, Callable[[Session, dict[str, Any]], str]] = {"edit": _edit, "flow": flow_on, "toy": toy_frame}
 
 
-def _worked(kind: str, state: Session, message: dict[str, Any]) -> Response:
+def _encoding(request: Request) -> str:
+    """Naming one keeps Streamlit's own gzip off, whose level costs a quarter as much as the frame."""
+    far = request.url.hostname not in _THIS_COMPUTER
+    return "gzip" if far and "gzip" in request.headers.get("accept-encoding", "") else "identity"
+
+
+def _worked(kind: str, state: Session, message: dict[str, Any], encoding: str) -> Response:
     try:
         with np.errstate(all="ignore"):
-            return Response(_KINDS[kind](state, message), media_type="application/json")
+            body = _KINDS[kind](state, message).encode()
     except InputError as refusal:
         return Response(str(refusal), 422, media_type="text/plain")
+    body = gzip.compress(body, compresslevel=1) if encoding == "gzip" else body
+    return Response(body, media_type="application/json", headers={"Content-Encoding": encoding})
 
 
 async def answer(request: Request) -> Response:
@@ -65,6 +75,6 @@ async def answer(request: Request) -> Response:
         return Response(status_code=429)
     _busy.add(token)
     try:
-        return await run_in_threadpool(_worked, kind, state, message)
+        return await run_in_threadpool(_worked, kind, state, message, _encoding(request))
     finally:
         _busy.discard(token)
