@@ -204,8 +204,8 @@ def lag_axis(line: Timeline, source: int) -> tuple[Axis, Partition] | None:
     every = -(-len(places) // _MOST_SOURCES)
     places, ends = places[::every], ends[::every]
     spans, step = ends - places, events.bin_width or events.tick or 0.0
-    shortest = max(np.quantile(spans, 0.02), step * (1 if events.bin_width else _TICKS_A_CLASS))
-    longest = np.quantile(spans, 0.97)
+    shortest, longest = np.quantile(spans, [0.02, 0.97])
+    shortest = max(shortest, step * (1 if events.bin_width else _TICKS_A_CLASS))
     if not 0 < 2 * shortest < longest:
         return None
     inner = np.geomspace(shortest, longest, int(np.clip(len(places) / 20, 5, _LAG_CLASSES)))

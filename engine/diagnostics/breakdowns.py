@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from ..events import Events
 from ..model import Marks
-from ..values import Floats, Ints, round_up
+from ..values import Floats, Ints, round_up, seal
 from . import departures
 from .axes import Axis, lag_axis, time_axes
 from .departures import FEWEST, Departure, Fitted
@@ -70,15 +70,20 @@ class Breakdown:
         return pd.DataFrame({**place, "Observed": self.observed, "Expected": self.expected, "Low": low, "High": high})
 
 
+@lru_cache(maxsize=256)
+def _stretches(count: int) -> tuple[Ints, Ints]:
+    """Of each stretch that the scan tries among so many classes: its first, and the one after its last."""
+    widths = [width for width in _WIDTHS if width <= max(count // 2, 1)]
+    firsts = np.concatenate([np.arange(count - width + 1) for width in widths])
+    return seal(firsts), seal(firsts + np.repeat(widths, [count - width + 1 for width in widths]))
+
+
 def _scan(tally: Tally) -> tuple[tuple[int, int], float, float]:
     """The stretch with the largest Poisson deviance, that deviance, and its p-value by Bonferroni's rule."""
     from scipy.special import gammainc, gammaincc, xlogy
 
-    count = len(tally.observed)
-    widths = [width for width in _WIDTHS if width <= max(count // 2, 1)]
-    firsts = np.concatenate([np.arange(count - width + 1) for width in widths])
-    stops = firsts + np.repeat(widths, [count - width + 1 for width in widths])
-    totals = np.cumsum(np.pad([tally.observed, tally.expected, tally.variance], ((0, 0), (1, 0))), axis=1)
+    (firsts, stops), totals = _stretches(len(tally.observed)), np.zeros((3, len(tally.observed) + 1))
+    np.cumsum([tally.observed, tally.expected, tally.variance], axis=1, out=totals[:, 1:])
     seen, mean, variance = totals[:, stops] - totals[:, firsts]
     mean = np.maximum(mean, 1e-9)
     deviance = 2 * (xlogy(seen, seen / mean) - seen + mean) * mean / np.maximum(variance, 1e-9)

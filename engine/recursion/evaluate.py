@@ -14,13 +14,15 @@ from .sweep import Sweep, at_own_events, base_area, base_rate, check_pair
 from .terms import terms_of
 
 
-def _sorted_queries(model: Model, events: Events, at: ArrayLike) -> tuple[Floats, Ints]:
+def _sorted_queries(model: Model, events: Events, at: ArrayLike) -> tuple[Floats, Ints | slice]:
     """The times in rising order, and the index that restores theirs."""
     check_pair(model, events)
     times = np.atleast_1d(events.time_of(at, "at"))
     if times.ndim != 1:
         raise InputError(f"at has shape {times.shape}, but it must be a flat list of times.")
     require(np.isfinite(times), times, "at", "a finite time")
+    if (times[1:] >= times[:-1]).all():
+        return seal(times.copy()), slice(None)
     order = np.argsort(times, kind="stable")
     back = np.empty_like(order)
     back[order] = np.arange(len(order))
@@ -91,7 +93,9 @@ def compensator(model: Model, events: Events, at: ArrayLike) -> Floats:
     times = np.maximum(times, exact.start)
     _, area = _reaching(model, exact, times).advance(times, areas=True)
     area += base_area(model, exact.start, times[:, None], np.arange(model.size))
-    return np.where(inhibited(model), clipped_up_to(model, exact, times), area)[back]
+    if model.inhibits:
+        area = np.where(inhibited(model), clipped_up_to(model, exact, times), area)
+    return area[back]
 
 
 def _base_totals(model: Model, events: Events) -> Floats:
