@@ -10,6 +10,7 @@ from ..values import Floats, Ints, require, seal
 from . import counts
 from .clipping import clipped_at_events, clipped_up_to, inhibited
 from .open_time import exact_pair
+from .pairs import excitation_by_pairs
 from .sweep import Sweep, at_own_events, base_area, base_rate, check_pair
 from .terms import terms_of
 
@@ -104,7 +105,9 @@ def _base_totals(model: Model, events: Events) -> Floats:
 
 def time_log_likelihood(model: Model, events: Events) -> float:
     """Σ log λ − ∫ λ, for exact times with no closed time."""
-    if events.trial_count == 1:
+    if summed := excitation_by_pairs(model, events):
+        rates, total = summed[0], summed[1] + _base_totals(model, events).sum(axis=0)
+    elif events.trial_count == 1:
         sweep = Sweep(model, events)
         rates, total = sweep.finish(), sweep.total()
     else:

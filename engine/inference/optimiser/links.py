@@ -8,6 +8,7 @@ from ...jit.layout import AnyTerms, Pieces, Sample, Terms
 from ...jit.pieces import blank_state, with_room
 from ...model.kernels import Shape
 from ...model.kernels.free import Free
+from ...recursion import pairs
 from ...recursion.terms import pieces_of
 from ...values import Flags, Floats, Ints, seal
 from .passes import forward, forward_pieces
@@ -150,7 +151,10 @@ class HatLinks(Links):
 
     def fill(self, shape: Shape, log_beta: Floats, weights: Floats, features: slice, design: Floats) -> Floats:
         terms = self.clipped_terms(shape, log_beta)
-        state = with_room(terms, blank_state(terms), int(np.diff(self.sample.firsts).max()))
-        areas = forward_pieces(terms, self.sample, weights, state, design)
+        if pairs.are_few(self.sample, terms.knots):
+            areas = pairs.fill_design(terms.knots, self.sample, weights, design)
+        else:
+            state = with_room(terms, blank_state(terms), int(np.diff(self.sample.firsts).max()))
+            areas = forward_pieces(terms, self.sample, weights, state, design)
         areas[-self.streams :] = 0.0
         return areas[None]

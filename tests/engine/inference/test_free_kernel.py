@@ -23,6 +23,8 @@ from engine import (
     simulate,
 )
 from engine.io.link import Scene, from_link, to_link
+from engine.recursion import pairs
+from engine.recursion.sweep import sample_of
 
 KNOTS = (0, 0.5, 1.5, 3)
 LOPSIDED = Model(
@@ -127,3 +129,33 @@ def test_the_search_takes_it_only_where_it_pays():
     for name, kernel in (("Humps at 1 and 4", "free"), ("One exponential", "exponential")):
         found = find_model(simulate(truths()[name], 3000, 100, "cluster"))
         assert found.result.family.kernel == kernel and found.verdict.passed and not found.result.model.inhibits
+
+
+def _records():
+    plain, rng = simulate(LOPSIDED, 60, 1), np.random.default_rng(2)
+    yield "plain", plain, {}
+    yield "ties", replace(plain, times=np.floor(plain.times * 3) / 3.1), {}
+    yield "a history", plain.window(20.0, 59.0), {}
+    yield "marks", replace(plain, marks=rng.exponential(size=len(plain))), {"impact": "linear"}
+    trials = Events.from_trials([simulate(LOPSIDED, 4 + k, k) for k in range(12)])
+    yield "trials", trials, {}
+    yield "seeds", trials.seeded(), {}
+
+
+@pytest.mark.parametrize(("events", "options"), [pytest.param(*rest, id=name) for name, *rest in _records()])
+def test_the_sum_over_pairs_and_the_recursion_give_one_answer(events, options, monkeypatch):
+    late = Model([0.5, 0.3], LOPSIDED.alpha[::-1] + 0.05, knots=[0.4, 0.5, 1.5, 3])  # with a step at each end
+    answers = []
+    for pairs_a_knot in (np.inf, -1):
+        monkeypatch.setattr(pairs, "_PAIRS_A_KNOT", pairs_a_knot)
+        result = fit(events, kernel="free", knots=KNOTS, **options)
+        assert result.converged and result.rho > 0
+        answers.append([result.log_likelihood, log_likelihood(late, events), *result.model.alpha.ravel()])
+    assert answers[0][:2] == pytest.approx(answers[1][:2], abs=1e-6)
+    assert answers[0][2:] == pytest.approx(answers[1][2:], abs=1e-4)
+
+
+def test_crowded_events_are_left_to_the_recursion():
+    knots, rng = np.array(KNOTS, float), np.random.default_rng(1)
+    sparse, crowded = (sample_of(Events.from_streams([rng.uniform(0, end, 2000)], end)) for end in (2000, 20))
+    assert pairs.are_few(sparse, knots) and not pairs.are_few(crowded, knots)
