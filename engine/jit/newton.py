@@ -46,6 +46,22 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 @summing_helper
+def _add_four_dots(a: Floats, rows: Floats, first: int, out: Floats) -> None:
+    """Add to four entries of `out` the products of `a` with those four rows. Each entry of `a` is loaded once."""
+    b, c, d, e = rows[first], rows[first + 1], rows[first + 2], rows[first + 3]
+    ab = ac = ad = ae = 0.0
+    for n in range(len(a)):
+        ab += a[n] * b[n]
+        ac += a[n] * c[n]
+        ad += a[n] * d[n]
+        ae += a[n] * e[n]
+    out[first] += ab
+    out[first + 1] += ac
+    out[first + 2] += ad
+    out[first + 3] += ae
+
+
+@summing_helper
 def _invert(rates: Floats) -> float:
     """Replace each rate by its inverse, and return the sum of their logs, with one call of log for the block."""
     product, exponents, bad = 1.0, 0, 0
@@ -84,9 +100,14 @@ def _evaluate(problem: Regression, out: Optimum, i: int, z: Floats, slope: Float
                 slope[p] += _dot(row, rates) * scale
                 for n in range(len(rates)):
                     share[n] = row[n] * scale * rates[n]
-                for q in range(p + 1):
-                    if area[q] > 0 and (q == p or p >= problem.disjoint):
-                        info[p, q] += _dot(share, block[q, : high - low])
+                q = 0 if p >= problem.disjoint else p
+                while q <= p:
+                    if q + 3 <= p and min(area[q], area[q + 1], area[q + 2], area[q + 3]) > 0:
+                        _add_four_dots(share, block, q, info[p])
+                        q += 4
+                    else:
+                        info[p, q] += _dot(share, block[q, : high - low]) if area[q] > 0 else 0.0
+                        q += 1
     for p in range(size):
         slope[p] -= 1.0
     return value
