@@ -1,4 +1,4 @@
-"""With an empty numba cache, a page compiles only what it needs. A second process then compiles the rest."""
+"""With an empty numba cache, the first chart is worked out in plain Python, while a second process compiles."""
 
 import atexit
 import os
@@ -10,14 +10,19 @@ from typing import Any
 
 from numba.core import event
 
+from engine.interpreting import rather_interpret
+
 
 class _Compilations(event.Listener):
     running = 0
     any_yet = False
+    cache_filled = False  # as far as the second process could
 
     def on_start(self, _: Any) -> None:
         self.running += 1
         self.any_yet = True
+        if not self.cache_filled:
+            rather_interpret()
 
     def on_end(self, _: Any) -> None:
         self.running -= 1
@@ -32,11 +37,16 @@ def compiling() -> bool:
     return _compilations.running > 0
 
 
+def _await(process: subprocess.Popen[bytes]) -> None:
+    process.wait()
+    _compilations.cache_filled = True
+
+
 def warm_the_rest() -> None:
     """Start that process, once, if the cache has proved cold. A thread would hold up every page while it compiled."""
     if _compilations.any_yet and _once.acquire(blocking=False):
         process = subprocess.Popen([sys.executable, "-m", "ui.warmup"], cwd=Path(__file__).parents[1])
-        threading.Thread(target=process.wait, daemon=True).start()
+        threading.Thread(target=_await, args=[process], daemon=True).start()
         atexit.register(process.terminate)
 
 
@@ -73,4 +83,5 @@ def compile_everything() -> None:
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(10)
+    _compilations.cache_filled = True  # this is the process that fills it
     compile_everything()

@@ -60,6 +60,7 @@ def helper_by_type(others: Mapping[type, Any]) -> Callable[[F], F]:
         def version_for(*kinds: Any) -> Any:
             return others.get(kinds[0].instance_class, usual)
 
+        usual.others = others  # type: ignore[attr-defined]
         return usual
 
     return register

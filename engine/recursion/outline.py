@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..events import Events
+from ..interpreting import promptly
 from ..jit import kernel
 from ..jit.decay import excitation, excite, fade, scratch_width
-from ..jit.layout import AnyTerms, Record
+from ..jit.layout import AnyTerms, Exciting, Record
 from ..model import Model
 from ..values import Floats
 from .open_time import exact_pair
@@ -70,7 +71,9 @@ def _outline(model: Model, events: Events, start: float, end: float, pixels: int
     if first:  # otherwise the first page need not wait for this to compile
         sweep.advance(edges[:1])
     low, high, at_edge = out = np.empty((3, len(edges), model.size))
-    _extremes(lightest(sweep.terms), sweep.record, sweep.state, edges, out)
+    terms, steps = lightest(sweep.terms), (last - first + len(edges)) * model.size
+    extremes = promptly(_extremes, steps) if isinstance(terms, Exciting) else _extremes
+    extremes(terms, sweep.record, sweep.state, edges, out)
     falls = at_edge > (low + high) / 2  # an inhibiting jump goes from high to low
     levels = np.stack([np.where(falls, high, low), np.where(falls, low, high)], axis=1).reshape(-1, model.size)
     needed = np.column_stack([np.ones(len(edges), bool), (high != low).any(axis=1)]).ravel()

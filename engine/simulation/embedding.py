@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..interpreting import promptly
 from ..jit import helper, kernel
 from ..jit.decay import ceiling, excitation, excite, fade, float_bits, scratch_width
 from ..jit.layout import Exciting, Terms
@@ -160,4 +161,5 @@ def embedding(plan: Plan, key: np.uint64, path: Path, room: int) -> tuple[int, b
         plan = plan._replace(terms=light, sizes=NoSizes(*plan.sizes))
     half, memory = (plan.end - plan.start) / 2, (_LIFETIMES + 3 * (terms.stages - 1)) / terms.rates.min(initial=np.inf)
     long = len(path.times) > _HALVES_PAY_FROM and _OVERLAP * half > 2 * memory and cores() > 1
-    return (long and _in_halves(plan, key, path, half, memory)) or _embed(started(plan, path), key, path, 0.0)
+    embed = promptly(_embed, len(path.times) * len(terms.jump)) if isinstance(plan.sizes, NoSizes) else _embed
+    return (long and _in_halves(plan, key, path, half, memory)) or embed(started(plan, path), key, path, 0.0)
