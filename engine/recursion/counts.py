@@ -17,19 +17,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..events import Events
-from ..jit import kernel
-from ..model import Model
+from ..jit import helper, kernel
+from ..model import Baseline, Model
 from ..model.kernels import Shape
 from ..values import Flags, Floats, Ints
 from .bins import BUSY_BIN, Bins, is_heavy
-from .sweep import base_area
-from .system import gathered_noise, linear_system
+from .system import flow, gathered_noise, linear_system
 from .terms import terms_of
 
 MOST_COUNTS = 400_000
 MOST_WORK = 2.5e8  # bins, times the cube of the state's size, times the parameters
 _NO_OTHER_WAY = 20  # times that work, for counts so large that a fit to their events would take longer still
 _LEAST_MEAN = 1e-12
+_ONE = np.uintp(1)
 _SUMMED_UP_TO = 300  # a count, above which the tail of its law is not added up term by term
 
 
@@ -145,6 +145,90 @@ class Step(NamedTuple):
     kept_up: Floats
 
 
+class _Belief(NamedTuple):
+    """What the filter knows, and room to work in."""
+
+    known: Floats  # (width,): the mean of the cells, and the baseline
+    ahead: Floats  # (width,): the mean of the cells and the counts at the end of the bin
+    spread: Floats  # (width, width): their covariance
+    carried: Floats  # (width, width)
+    gain: Floats  # (width,)
+
+
+@helper
+def _cross_bin(belief: _Belief, step: Floats, noise: Floats, overdispersion: Floats) -> None:
+    """From the cells at the start of a bin to the cells and the counts at its end."""
+    known, ahead, spread, carried, _ = belief
+    width, cells = np.uintp(len(known)), np.uintp(len(known) - len(overdispersion))
+    for a in range(width):
+        ahead[a] = 0.0
+        for k in range(width):
+            ahead[a] += step[a, k] * known[k]
+        for c in range(cells):
+            total = 0.0
+            for k in range(cells):
+                total += step[a, k] * spread[c, k]
+            carried[a, c] = total
+    for a in range(width):
+        for b in range(a + _ONE):
+            total = 0.0
+            for k in range(width):
+                total += noise[a, b, k] * known[k]
+            for c in range(cells):
+                total += carried[a, c] * step[b, c]
+            spread[a, b] = spread[b, a] = total
+    for i in range(cells, width):
+        if overdispersion[i - cells] > 0:
+            extra = overdispersion[i - cells] * (ahead[i] / step[i, i]) ** 2  # the baseline's variance
+            for a in range(width):
+                for b in range(width):
+                    spread[a, b] += step[a, i] * step[b, i] * extra
+
+
+@helper
+def _learn(belief: _Belief, counts: Floats) -> None:
+    """Take in one bin's counts, a stream at a time."""
+    known, ahead, spread, _, gain = belief
+    width, cells, total = np.uintp(len(known)), np.uintp(len(known) - len(counts)), 0.0
+    for i in range(cells, width):
+        total += counts[i - cells]
+        if spread[i, i] > _LEAST_MEAN and not math.isnan(counts[i - cells]):
+            surprise, scale = counts[i - cells] - ahead[i], 1 / spread[i, i]
+            for a in range(width):
+                gain[a] = spread[i, a]
+            for a in range(width):
+                ahead[a] += gain[a] * scale * surprise
+                for b in range(width):
+                    spread[a, b] -= gain[a] * gain[b] * scale
+    for c in range(cells):
+        known[c] = ahead[c] if total >= BUSY_BIN else max(ahead[c], 0.0)
+
+
+@helper
+def _follow(
+    counts: Floats, opens: Flags, first: Floats, steps: Step, belief: _Belief, mean: Floats, variance: Floats
+) -> None:
+    known, ahead, spread = belief.known, belief.ahead, belief.spread
+    size, cells, trial = counts.shape[1], len(known) - counts.shape[1], -1
+    for t in range(len(counts)):
+        for i in range(size):
+            known[cells + i] = steps.base[t if len(steps.base) > 1 else 0, i]
+        if opens[t]:
+            trial += 1
+            for c in range(cells):
+                known[c] = first[trial, c]
+                for k in range(cells):
+                    spread[c, k] = first[trial, c] * first[trial, k]
+        _cross_bin(belief, steps.mean[steps.kind[t]], steps.noise[steps.kind[t]], steps.overdispersion)
+        for i in range(size):
+            mean[t, i], variance[t, i] = ahead[cells + i], spread[cells + i, cells + i]
+        for i in range(size if mean.shape[1] > size else 0):
+            mean[t, size] += mean[t, i]
+            for j in range(size):
+                variance[t, size] += spread[cells + i, cells + j]
+        _learn(belief, counts[t])
+
+
 @kernel
 def _filter(
     counts: Floats, opens: Flags, first: Floats, steps: Step, mean: Floats, variance: Floats
@@ -154,62 +238,12 @@ def _filter(
     Cells are held at zero or above, so that no mean is negative, except after a busy bin. There the likelihood is so
     steep that a fit would stop at that wall.
     """
-    size, width, trial = counts.shape[1], steps.mean.shape[1], -1
-    cells = width - size
-    known, ahead, gain = np.zeros(width), np.empty(width), np.empty(width)
-    spread, carried = np.zeros((width, width)), np.empty((width, cells))
-    for t in range(len(counts)):
-        step, noise = steps.mean[steps.kind[t]], steps.noise[steps.kind[t]]
-        for i in range(size):
-            known[cells + i] = steps.base[t if len(steps.base) > 1 else 0, i]
-        if opens[t]:
-            trial += 1
-            for c in range(cells):
-                known[c] = first[trial, c]
-                for k in range(c + 1):
-                    spread[c, k] = first[trial, c] * first[trial, k]
-        for a in range(width):
-            for c in range(cells):
-                total = 0.0
-                for k in range(cells):
-                    total += step[a, k] * spread[max(k, c), min(k, c)]
-                carried[a, c] = total
-        for a in range(width):
-            ahead[a] = 0.0
-            for k in range(width):
-                ahead[a] += step[a, k] * known[k]
-            for b in range(a + 1):
-                total = 0.0
-                for k in range(width):
-                    total += noise[a, b, k] * known[k]
-                for c in range(cells):
-                    total += carried[a, c] * step[b, c]
-                spread[a, b] = total
-        for i in range(cells, width):
-            if steps.overdispersion[i - cells] > 0:
-                extra = steps.overdispersion[i - cells] * (ahead[i] / step[i, i]) ** 2  # the baseline's variance
-                for a in range(width):
-                    for b in range(a + 1):
-                        spread[a, b] += step[a, i] * extra * step[b, i]
-        for i in range(size):
-            mean[t, i], variance[t, i] = ahead[cells + i], spread[cells + i, cells + i]
-        for i in range(size if mean.shape[1] > size else 0):
-            mean[t, size] += mean[t, i]
-            for j in range(size):
-                variance[t, size] += spread[cells + max(i, j), cells + min(i, j)]
-        for i in range(cells, width):
-            if spread[i, i] > _LEAST_MEAN and not math.isnan(counts[t, i - cells]):
-                surprise, scale = counts[t, i - cells] - ahead[i], 1 / spread[i, i]
-                for a in range(width):
-                    gain[a] = spread[max(a, i), min(a, i)]
-                for a in range(width):
-                    ahead[a] += gain[a] * scale * surprise
-                    for b in range(a + 1):
-                        spread[a, b] -= gain[a] * scale * gain[b]
-        floor = -np.inf if counts[t].sum() >= BUSY_BIN else 0.0
-        for c in range(cells):
-            known[c] = max(ahead[c], floor)
-    return known, spread
+    width = steps.mean.shape[1]
+    belief = _Belief(
+        np.zeros(width), np.zeros(width), np.zeros((width, width)), np.zeros((width, width)), np.zeros(width)
+    )
+    _follow(counts, opens, first, steps, belief, mean, variance)
+    return belief.known, belief.spread
 
 
 @lru_cache(maxsize=8)
@@ -220,8 +254,6 @@ def _moments(
 
     They do not depend on the baseline, so most of a fit's derivatives share them.
     """
-    from scipy.linalg import expm
-
     size, (jumps, decays) = layout[-1], (np.frombuffer(each).reshape(layout) for each in (alpha, beta))
     system = linear_system(terms_of(Model(np.zeros(size), jumps, decays, **shape.keywords()), 1.0))
     cells, width = len(system.drift), len(system.drift) + size
@@ -233,7 +265,7 @@ def _moments(
     means, noises = np.empty((len(lengths), width, width)), np.empty((len(lengths), width, width, width))
     with np.errstate(all="ignore"):
         for k, length in enumerate(lengths):
-            means[k] = expm(whole * length)[:width, inputs]
+            means[k] = flow(whole, length)[:width, inputs]
             noise = gathered_noise(whole[:width, :width], whole[np.ix_(inputs, inputs)], sources, length)
             noises[k] = noise.transpose(1, 2, 0)
         fading = system.jump @ system.read - system.drift
@@ -241,11 +273,24 @@ def _moments(
     return means, noises, np.asarray(kept_up, float)
 
 
-def steps_through(model: Model, starts: Floats, widths: Floats) -> Step:
-    """For bins at these places on the calendar."""
+def _mean_factors(baseline: Baseline, starts: Floats, widths: Floats) -> Floats:
+    """(bins, M), the baseline's shape averaged over each bin."""
+    streams = np.arange(len(baseline.factors))
+    low, high = (baseline.integral(each[:, None], streams) for each in (starts, starts + widths))
+    return (high - low) / widths[:, None]
+
+
+@lru_cache(maxsize=4)
+def _factors_of(baseline: Baseline, bins: Bins) -> Floats:
+    """Most of a fit's derivatives share them."""
+    return _mean_factors(baseline, bins.calendar, bins.widths)
+
+
+def steps_through(model: Model, starts: Floats, widths: Floats, factors: Floats | None = None) -> Step:
+    """For bins at these places on the calendar. The baseline's mean `factors` in them may be known."""
     base: Floats = model.mu[None].copy()
     if model.baseline is not None:
-        base = base_area(model, starts[:, None], (starts + widths)[:, None], np.arange(model.size)) / widths[:, None]
+        base = base * (_mean_factors(model.baseline, starts, widths) if factors is None else factors)
     lengths, kind = widths[:1], np.zeros(len(widths), np.int64)
     if len(widths) and np.ptp(widths):  # those within half a per cent share their mean, and so one step
         kind = np.unique(np.rint(200 * np.log(widths)), return_inverse=True)[1]
@@ -271,14 +316,13 @@ def predict(model: Model, events: Events, bins: Bins | None = None) -> Predictio
     """Follow the counts with a model for which `is_followed` holds."""
     bins = bins or Bins.of(events)
     every = bins.with_unseen
-    steps = steps_through(model, every.calendar, every.widths)
+    steps = steps_through(model, every.calendar, every.widths, model.baseline and _factors_of(model.baseline, every))
     first, cells = opening_cells(steps, bins), len(steps.kept_up)
     mean, variance = np.zeros((2, len(every.counts), bins.with_total.shape[1]))
     state, spread = _filter(every.counts, every.opens, first, steps, mean, variance)
     scored: Any = slice(bins.unscored, None)
     rows = scored if every is bins else np.flatnonzero(~np.isnan(every.counts[:, 0]))[scored]
-    lower = np.tril(spread[:cells, :cells])
-    covariance = lower + np.tril(lower, -1).T
+    covariance = spread[:cells, :cells].copy()
     return Prediction(bins.with_total[scored], mean[rows], variance[rows], model.size, state[:cells].copy(), covariance)
 
 

@@ -11,6 +11,8 @@ from ..errors import InputError
 from ..jit.layout import AnyTerms, Pieces, Terms
 from ..values import Floats
 
+_ORDERS = 15
+
 
 class System(NamedTuple):
     """For a state of S entries, and M streams."""
@@ -37,23 +39,37 @@ def linear_system(terms: AnyTerms) -> System:
     return System(terms, jump @ read + flow, read, jump, np.tile(own, terms.stages))
 
 
+def _halvings(drift: Floats, step: float) -> int:
+    """Of a step, until a Taylor series of `_ORDERS` terms is exact on it."""
+    return max(0, int(np.ceil(np.log2(max(4 * step * np.abs(drift).sum(axis=0).max(), 1)))))
+
+
+def flow(drift: Floats, step: float) -> Floats:
+    """exp(drift · step). scipy's expm wakes OpenBLAS's threads, which then spin on every core between two calls."""
+    halvings, one = _halvings(drift, step), np.eye(len(drift))
+    short, total = drift * (step / 2**halvings), one
+    for order in range(_ORDERS, 0, -1):  # Horner's rule
+        total = one + short @ total / order
+    for _ in range(halvings):
+        total = total @ total
+    return total
+
+
 def gathered_noise(drift: Floats, mean_drift: Floats, sources: Floats, step: float) -> Floats:
     """W[a]: the covariance that one step adds for each unit of entry a of the mean state.
 
     It is the corner block of the exponential of the joint system, by a Taylor series on a short step, then squaring.
     """
-    halvings = max(0, int(np.ceil(np.log2(max(4 * step * np.abs(drift).sum(axis=0).max(), 1)))))
+    halvings = _halvings(drift, step)
     short = step / 2**halvings
     term, forcing, total = np.zeros_like(sources), sources.reshape(len(sources), -1), np.zeros_like(sources)
-    spread, carried = np.eye(len(drift)), np.eye(len(mean_drift))
-    for order in range(1, 16):
+    for order in range(1, _ORDERS + 1):
         moved = drift @ term
         term = (moved + moved.transpose(0, 2, 1) + forcing.reshape(sources.shape)) * short / order
         forcing = mean_drift.T @ forcing * short / order
         total += term
-        spread = np.eye(len(drift)) + drift @ spread * short / (16 - order)  # Horner's rule for the exponential
-        carried = np.eye(len(mean_drift)) + mean_drift @ carried * short / (16 - order)
+    spread, carried = flow(drift, short), flow(mean_drift, short)
     for _ in range(halvings):
-        total = spread @ total @ spread.T + np.tensordot(carried.T, total, 1)
+        total = spread @ total @ spread.T + (carried.T @ total.reshape(len(total), -1)).reshape(total.shape)
         spread, carried = spread @ spread, carried @ carried
     return total
