@@ -18,7 +18,8 @@ from ..values import Floats, brief, counted, expect, seal
 from . import wording
 from .family import Family
 from .fit import fit_family
-from .optimiser.count_search import problem_for, rests_on_counts
+from .optimiser.count_fit import CountFit
+from .optimiser.count_search import CountsProblem, problem_for, rests_on_counts, rough_fit
 from .optimiser.covariance import inverse
 from .optimiser.mark_fit import held_in_law
 from .optimiser.point import Solution
@@ -128,14 +129,20 @@ class _Scan:
         parameters = np.count_nonzero(problem.background.areas) + problem.free.sum() * self.family.terms
         self.price = (parameters + 1) * np.log(len(self.events)) / 2  # in log-likelihood
         self.fewest = max(FEWEST_EVENTS, 3 * int(parameters))
+        self._from: dict[float, CountFit] = {}  # for counts, the last fit that began at each time
+        self._until: dict[float, CountFit] = {}
 
     def _value(self, start: float, end: float) -> float:
         try:
-            part, tick = self.events.window(start, end), self.tick
+            part = self.events.window(start, end)
             if self.on_counts:
-                return fit_family(part, self.family, tick and (lambda _: tick())).time_log_likelihood
-            problem, solution = _solve(part, self.family, tick)
-        except InputError:
+                near = self._from.get(start) or self._until.get(end)
+                found = self._from[start] = self._until[end] = rough_fit(
+                    CountsProblem(part, self.family, self.tick), near
+                )
+                return found.log_likelihood
+            problem, solution = _solve(part, self.family, self.tick)
+        except (InputError, np.linalg.LinAlgError):
             return -np.inf
         return solution.gain + float(problem.constant_rate.sum())
 

@@ -15,7 +15,7 @@ from .point import Solution
 from .problem import Problem
 
 _STEP = 1e-6
-_MAX_STEPS = 40
+_MAX_STEPS, _MOST_DOUBLINGS = 40, 5
 _FLAT = 1e-4
 _WIDEST = 25.0  # the log of a count's variance over its mean
 
@@ -91,14 +91,29 @@ class CountProblem(Coordinates):
         information = np.tensordot(by_theta, left, ((1, 2), (1, 2))) + np.tensordot(by_kappa, right, ((1, 2), (1, 2)))
         return scores, information
 
-    def maximise(self, steps: int | None = None) -> CountFit:
-        """Climb from the start, to the top or for so many steps."""
+    def _further(self, vector: Floats, now: Prediction, direction: Floats) -> tuple[Floats, Prediction]:
+        """Go on in doubling strides for as long as that helps."""
+        for _ in range(_MOST_DOUBLINGS):
+            trial = np.clip(vector + direction, self.low, self.high)
+            there = self.predict(trial)
+            if not there.log_chances.sum() > now.log_chances.sum():
+                break
+            vector, now, direction = trial, there, 2 * direction
+        return vector, now
+
+    def maximise(self, steps: int | None = None, flat: float = _FLAT) -> CountFit:
+        """Climb from the start for so many steps, or until a step promises no more than `flat`.
+
+        Where the model is wrong, the expected information is too, and scoring crawls along a ridge. So each step is
+        followed by strides in the direction of the last two, which cost one pass each and not one for each parameter.
+        """
         from scipy.optimize import lsq_linear
 
         vector = np.clip(self.origin, self.low, self.high)
         if not len(vector):  # everything is held
             return CountFit(vector, np.empty((0, 0)), self.predict(vector).log_likelihood, True)
         now, damping = self.predict(vector), np.where(np.isinf(self.high), 1e-3, 0.25)
+        before = None
         for _ in range(steps or _MAX_STEPS):
             scores, information = self.scores(vector, now)
             slope = scores.sum(axis=(1, 2))
@@ -109,13 +124,15 @@ class CountProblem(Coordinates):
             step = lsq_linear(root.T, np.linalg.solve(root, slope), (self.low - vector, self.high - vector), "bvls").x
             gain = step @ slope - step @ bend @ step / 2
             trials = (
-                np.clip(vector + length * step, self.low, self.high) for length in 0.3 ** np.arange(6 * (gain > _FLAT))
+                np.clip(vector + length * step, self.low, self.high) for length in 0.3 ** np.arange(6 * (gain > flat))
             )
             tried = ((each, self.predict(each)) for each in trials)
             better = next((each for each in tried if each[1].log_chances.sum() > now.log_chances.sum()), None)
             if better is None:
                 break
-            vector, now = better
+            if before is not None:
+                better = self._further(*better, (better[0] - before) / 4)
+            before, (vector, now) = vector, better
         inverse, by_bin = np.linalg.inv(bend), scores.sum(axis=2)
         covariance, parts = inverse @ by_bin @ by_bin.T @ inverse, now.log_chances.sum(axis=0)
         return CountFit(vector, covariance, now.log_likelihood, bool(gain < 0.05), parts.sum(), parts[: now.size])

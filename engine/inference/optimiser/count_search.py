@@ -26,6 +26,7 @@ _STAND_INS = 1500  # events of each stream, which lay out the parameters and giv
 _FIRST_LAGS = (0.5, 3.0, 15.0)  # in bins: a peak of the likelihood is about a factor of five wide
 _FIRST_RHO = 0.5
 _TRIAL_STEPS = 3  # of Fisher scoring, after which the starts are compared
+_ROUGH = 0.02  # in log-likelihood, where the least that a change must gain is about ten
 _CLEARLY_HIGHER = 0.5  # in log-likelihood, for another shape to be worth a further step
 _MOST_STAGES = 8  # of a delay that is searched for: the filter's time grows as their fourth power
 
@@ -150,6 +151,15 @@ def _in_the_best_shape(problem: Problem, height: float, best: Solution) -> Solut
             break
         height, best = rival
     return best
+
+
+def rough_fit(problem: Problem, near: CountFit | None) -> CountFit:
+    """For a kernel that is held. The fit to an overlapping stretch is a good start, since it counts in shares."""
+    counts = CountProblem(problem, next(_guesses(problem)))
+    if near and near.converged and near.vector.shape == counts.origin.shape:
+        starts = (counts.origin, near.vector)
+        counts.origin = max(starts, key=lambda each: np.fmax(counts.predict(each).log_chances.sum(), -np.inf))
+    return counts.maximise(flat=_ROUGH)
 
 
 def search_counts(problem: Problem) -> tuple[Solution, CountFit]:
