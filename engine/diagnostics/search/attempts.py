@@ -12,11 +12,10 @@ from ...errors import InputError
 from ...events import Events
 from ...inference.family import Family
 from ...inference.fit import fit_family
-from ...inference.knots import coarse_knots
 from ...inference.result import FitResult
 from ...simulation.ensemble import cores
 from .criterion import gain
-from .first_look import first_look
+from .first_look import first_look, knots_show_promise
 from .neighbours import Candidate, candidates
 from .policy import POLICY
 
@@ -63,14 +62,7 @@ def _fit_free(base: FitResult, family: Family, tick: Callable[..., None]) -> Out
     """Knots are dear to find. They are kept from a base that has them, or sought if a coarse set shows promise."""
     if base.family.kernel == "free":
         return fit_family(base.events, family, tick, base.solution)
-    knots = coarse_knots(base.events, family)
-    coarse = fit_family(
-        base.events, replace(family, keywords=(("knots", knots),), sparse=False, zero=~base.links), tick
-    )
-    by_chance = np.count_nonzero(coarse.model.alpha) / 2  # each height that is not at zero gains a half on average
-    if gain(base, coarse)[1] - by_chance < POLICY.first_look_share * base.links.sum() * np.log(len(base.events)):
-        return TOO_LITTLE
-    return fit_family(base.events, family, tick)
+    return fit_family(base.events, family, tick) if knots_show_promise(base, family, tick) else TOO_LITTLE
 
 
 def _fit_neighbour(base: FitResult, candidate: Candidate, cancel: Event | None) -> Outcome:

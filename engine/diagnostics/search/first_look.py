@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...inference.family import Family
+from ...inference.knots import coarse_knots
 from ...inference.optimiser.point import Point, Solution
 from ...inference.optimiser.problem import Problem
 from ...inference.optimiser.search import decay_range, polish
@@ -89,6 +90,20 @@ def _carried_over(problem: Problem, base: FitResult) -> Floats | None:
     if not problem.family.inhibition:
         baseline, links = np.maximum(baseline, 0.1), np.maximum(links, 0.0)
     return np.hstack([baseline, links, np.zeros((problem.size, (problem.family.components - layers) * width))])
+
+
+def knots_show_promise(base: FitResult, family: Family, tick: Callable[[], object] | None = None) -> bool:
+    """Whether a free kernel on a few knots gains enough, on the links of a fit, for its knots to be sought."""
+    events, knots = base.events, coarse_knots(base.events, family)
+    form = family.form and family.form.settled(events)
+    problem = Problem(
+        events, replace(family, baseline=form, keywords=(("knots", knots),), sparse=False, zero=~base.links), tick
+    )
+    point = problem.point(np.log(problem.family.given_decays(problem.size)))
+    coarse = problem.solve(replace(point, impact=base.solution.point.impact), None, _ROUGH)
+    by_chance = np.count_nonzero(coarse.z[:, problem.pieces :]) / 2  # each height that is not at zero gains a half
+    price = base.links.sum() * np.log(len(events))
+    return bool(coarse.gain - base.solution.gain - by_chance >= POLICY.first_look_share * price)
 
 
 def first_look(base: FitResult, family: Family, tick: Callable[[], object] | None = None) -> Solution | None:
