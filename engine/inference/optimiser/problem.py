@@ -195,7 +195,8 @@ class Problem:
         width = area.shape[1]
         problem = Regression(self._work.design, self.bounds, area, self.pieces, self.background.disjoint)
         information, done = np.zeros((self.size, width, width)), np.ones(self.size, bool)
-        out = Optimum(self._start(area, start), self.constant_rate.copy(), information, done, self._work.inverse)
+        z = np.maximum(self._start(area, start), 0.0)  # it may come from a fit with inhibition
+        out = Optimum(z, self.constant_rate.copy(), information, done, self._work.inverse)
         work = self._work.design.size * width
         if work > _THREADS_PAY_FROM and len(self.targets) > 1 and cores() > 1:
             parts = np.array_split(self.targets, min(len(self.targets), 8 * cores()))
