@@ -19,7 +19,7 @@ from .residuals import residual_checks
 from .search.attempts import Attempt, FitCache
 from .search.cost import fit_cost
 from .search.criterion import confounding, gain
-from .search.neighbours import LAST_RESORTS
+from .search.neighbours import LAST_RESORTS, seeks_knots
 from .search.policy import POLICY
 from .story import story
 from .triggering import has_excitation
@@ -227,7 +227,7 @@ class _Walk:
     def confirm(self) -> None:
         """Make the last fit as `fit` would, so that its options give the same answer again; unless that is worse."""
         best = self.best
-        if len(self.path) == 1 or best.family.kernel == "free" != self.path[-2].family.kernel:
+        if len(self.path) == 1 or seeks_knots(self.path[-2].family, best.family):
             return  # it was made so already
         if not self.fits.stopped and fit_cost(best.family, best.events) < POLICY.confirmed_up_to:
             again = fit_family(best.events, best.family, lambda _: self.report([], [], 0.0))

@@ -11,6 +11,8 @@ from ..inference import wording
 from ..inference.link_tests import Granger, holm
 from ..inference.result import FitResult
 from ..values import Flags, Floats, Ints, counted, expect
+from .search.policy import POLICY
+from .search.pruning import link_statistics
 
 _GENERATIONS = 1000
 
@@ -112,8 +114,11 @@ class Network:
 
 
 def clear_links(result: FitResult) -> Flags:
-    """(M, M), those that a sparse fit chose; or else, without refits, those whose standard errors pass Holm's test."""
-    from scipy.special import ndtr
+    """(M, M), those that a sparse fit chose; or else those whose standard errors pass Holm's test.
+
+    A link that holds its target at zero could be any lower, so its error is huge. It is judged by the likelihood ratio.
+    """
+    from scipy.special import chdtrc, ndtr
 
     if result.family.sparse:
         return result.links
@@ -122,6 +127,10 @@ def clear_links(result: FitResult) -> Flags:
         scores = np.nan_to_num(np.abs(result.estimates[name] / result.standard_errors[name]), posinf=0.0)
     scores = scores.reshape(-1, *result.links.shape)
     p_values = ndtr(-scores.max(axis=0)) * len(scores) * (2 if result.family.inhibition else 1)
+    model = result.model
+    silencing = (model.layers[0].min(axis=0) < -model.mu[:, None]) & (p_values > 0.05 / max(result.links.sum(), 1))
+    if 0 < silencing.sum() <= POLICY.most_pruned:
+        p_values = np.where(silencing, chdtrc(len(scores) + 1, link_statistics(result, silencing)), p_values)
     return holm(np.where(result.links, p_values, np.nan)) <= 0.05
 
 

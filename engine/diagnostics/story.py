@@ -7,6 +7,7 @@ import numpy as np
 from ..events.dating import length_in_words, moment_in_words
 from ..inference.result import FitResult
 from ..inference.wording import LINK_CAVEAT
+from ..model.kernels.free import Free
 from ..recursion.bins import is_heavy
 from ..recursion.counts import predict
 from ..recursion.evaluate import rescaled_times
@@ -96,9 +97,23 @@ def _amount(result: FitResult) -> str:
     return said
 
 
+def _dead_time(result: FitResult) -> float:
+    """For how long the strongest link holds its target at zero, if that is nearly all of its effect; or else 0."""
+    model = result.model
+    if not (model.inhibits and isinstance(model.shape, Free)):
+        return 0.0
+    target, source = np.unravel_index((model.branching_matrix * result.events.counts).argmin(), (model.size,) * 2)
+    lags = np.linspace(0, model.shape.knots[-1], 200, endpoint=False)
+    silent = model.mu[target] + model.kernel(lags)[:, target, source] <= 0
+    return model.shape.knots[-1] if silent.all() else 0.0
+
+
 def _duration(result: FitResult) -> list[str]:
     said, unit = [], result.events.unit
     for sign, noun in ((1, "excitation"), (-1, "inhibition")):
+        if sign < 0 and (length := _dead_time(result)):
+            said.append(f"The inhibition is a dead time: a full silence of {length_in_words(length, unit, 2)}.")
+            continue
         if (sign < 0 or has_excitation(result)) and (lags := _lags(result, sign)):
             width = result.events.bin_width or 0.0
             half, most = (

@@ -16,7 +16,7 @@ from ...inference.result import FitResult
 from ...simulation.ensemble import cores
 from .criterion import gain
 from .first_look import first_look, knots_show_promise
-from .neighbours import Candidate, candidates
+from .neighbours import Candidate, candidates, seeks_knots
 from .policy import POLICY
 
 TOO_SLOW = "too slow to try on this data"
@@ -62,7 +62,8 @@ def _fit_free(base: FitResult, family: Family, tick: Callable[..., None]) -> Out
     """Knots are dear to find. They are kept from a base that has them, or sought if a coarse set shows promise."""
     if base.family.kernel == "free":
         return fit_family(base.events, family, tick, base.solution)
-    return fit_family(base.events, family, tick) if knots_show_promise(base, family, tick) else TOO_LITTLE
+    worth_it = not seeks_knots(base.family, family) or knots_show_promise(base, family, tick)
+    return fit_family(base.events, family, tick) if worth_it else TOO_LITTLE
 
 
 def _fit_neighbour(base: FitResult, candidate: Candidate, cancel: Event | None) -> Outcome:

@@ -22,6 +22,7 @@ from ...values import Floats
 from ..observation import has_magnitudes
 from .cost import fit_cost
 from .criterion import confounding
+from .dead_time import dead_time_knots
 from .policy import POLICY
 from .pruning import link_statistics
 
@@ -32,6 +33,11 @@ _HEAVY_TAIL = 12.0  # the 99th percentile over the median; an exponential law ha
 LAST_RESORTS = ("Without the weakest link", "Free form kernel")  # steps that are tried only when no other wins
 _FINE_BINS = 0.02  # events in each bin and stream. In coarser bins, inhibition imitates a rule such as one event a day.
 _COARSE_BINS = 0.3  # events in each bin, below which variation from bin to bin cannot show
+
+
+def seeks_knots(old: Family, new: Family) -> bool:
+    """Whether a step leads to a free kernel whose knots must be found."""
+    return new.kernel == "free" != old.kernel and not new.keywords
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class Candidate:
         if self.family.overdispersion or base.family.overdispersion or is_heavy(base.events):
             return False
         dear = self.family.inhibition or fit_cost(self.family, base.events) > POLICY.warm_from
-        has_decays = all(SHAPES[each.kernel].sharings for each in (self.family, base.family))
+        has_decays = bool(SHAPES[self.family.kernel].sharings)
         return dear and has_decays and not self.family.zero.all() and bool(base.links.any())
 
     def cost(self, base: FitResult) -> float:
@@ -62,7 +68,7 @@ class Candidate:
 
     def handicap(self, base: FitResult) -> float:
         """By how much it must beat the other steps. Knots can follow noise, so a free kernel must be decisive."""
-        return POLICY.decisive if self.family.kernel == "free" != base.family.kernel else 0.0
+        return POLICY.decisive if seeks_knots(base.family, self.family) else 0.0
 
     def needed_gain(self, base: FitResult, result: FitResult) -> float:
         """The fall in BIC above which the search takes it.
@@ -121,6 +127,16 @@ def _signs(result: FitResult, family: Family) -> Iterator[Change]:
         if one_free_term and not family.zero.all():
             meaning = "events hold others back on one time scale, and excite on another"
             yield "A second exponential, with inhibition", meaning, signed | {"components": 2}
+
+
+def _dead_time(result: FitResult, family: Family) -> Iterator[Change]:
+    if family.kernel != "free" and (knots := dead_time_knots(result.events)):
+        flat = _ONE_EXPONENTIAL | {"kernel": "free", "keywords": (("knots", knots),), "inhibition": True}
+        yield (
+            "A dead time",
+            "some events silence others for a while",
+            flat | ({} if family.inhibition else {"zero": False}),
+        )
 
 
 def _other_baselines(family: Family, events: Events) -> list[Any]:
@@ -223,6 +239,7 @@ ASPECTS: tuple[Callable[[FitResult, Family], Iterator[Change]], ...] = (
     _links,
     _absent_links,
     _signs,
+    _dead_time,
     _baselines,
     _kernels,
     _decays,

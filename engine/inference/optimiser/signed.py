@@ -16,6 +16,8 @@ Evaluate = Callable[[Floats], tuple[float, Floats, Floats]]
 
 _MAX_STEPS = 60
 _STRONGEST = 100.0  # the most that a link may take away, in events of all streams: a dead time wants infinitely many
+_WELL_BELOW = 10.0  # times a level baseline
+_RIDGE = 1e-6  # of the usual information. Down there such a feature has none, and rounding would decide its step.
 
 
 @kernel
@@ -72,7 +74,17 @@ def maximise_signed(
     scale = used / np.where(used, area, 1.0)
     z = start * used * bool(design.shape[1])
     flat = is_base * used * design.shape[1] / max((is_base & used).sum(), 1)
+    # A link's feature that no event meets can only gain by falling. From above, Newton's method would stop at the kink
+    # where a whole stretch of the intensity reaches zero at once.
+    unmet = ~is_base & used & ~design.any(axis=1)
+    z = np.where(unmet & (z > 0), -_WELL_BELOW * area * (flat * scale).max(), z)
     if (rates := (z * scale) @ design).min(initial=1.0) <= 1e-150:  # a start from other decays may rule an event out
         short = np.max(-rates / ((flat * scale) @ design))
         z = (z + (2 * short + 0.1) * flat) / (2 * short + 1.1)
-    return climb(evaluator(design, area, clipper), z, used, is_base, True, events, tolerance)
+    plain, ridge = evaluator(design, area, clipper), np.diag(unmet * _RIDGE / events)
+
+    def evaluate(z: Floats) -> tuple[float, Floats, Floats]:
+        value, slope, information = plain(z)
+        return value, slope, information + ridge
+
+    return climb(evaluate if unmet.any() else plain, z, used, is_base, True, events, tolerance)

@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks.truths import TRUTHS, poisson, silenced
 from engine import Events, find_model, fit, load_example
+from engine.diagnostics.search.dead_time import dead_time_knots
 from engine.diagnostics.search.first_look import first_look
 from engine.diagnostics.search.pruning import link_statistics
 from engine.inference.baselines.change_point import likeliest_step
@@ -86,9 +87,27 @@ def test_a_search_shows_its_best_so_far_and_keeps_it_when_stopped():
 def test_where_a_silences_b_nothing_acts_on_a():
     found = find_model(silenced(np.random.default_rng(1), 700))
     assert found.result.links.tolist() == [[False, False], [True, False]]
-    # Total silence has no best fit: the jump runs to minus infinity. So the answer leads with that, and claims nothing.
-    assert found.verdict.triggering == "undecided" and "did not converge" in found.sentences[0]
+    assert found.verdict.triggering == "no" and found.verdict.passed and found.result.converged
+    assert found.result.model.mu == pytest.approx([0.5, 3], rel=0.1)
+    assert "a full silence of 1 unit of time. Stream 1 holds back Stream 2." in " ".join(found.sentences)
     assert not any(each.skipped for each in found.verdict.attempts)
+
+
+def test_a_dead_time_is_the_shortest_lag_and_is_not_seen_in_chance_or_in_the_clock():
+    rng = np.random.default_rng(1)
+    gaps = 0.5 + rng.exponential(1, 500)
+    assert dead_time_knots(Events.from_streams([gaps.cumsum()], 800))[-1] == pytest.approx(gaps[1:].min(), rel=1e-5)
+    trials = [Events.from_streams([k * 1e-3 + np.array([0.0, 0.7, 1.5])], 2) for k in range(50)]
+    assert dead_time_knots(Events.from_trials(trials))[-1] == pytest.approx(0.7, rel=1e-5)
+    ticking = Events.from_streams([np.unique(rng.integers(0, 2000, 1000))], 2000)
+    assert [dead_time_knots(each) for each in (ticking, drawn("Poisson"), drawn("Two streams"))] == [None] * 3
+
+
+def test_a_fit_without_inhibition_can_start_from_one_with_it():
+    events, family = silenced(np.random.default_rng(1), 200), Family(kernel="free", keywords=(("knots", (0, 0.9, 1)),))
+    signed = fit_family(events, replace(family, inhibition=True))
+    warm, cold = (fit_family(events, family, start=start) for start in (signed.solution, None))
+    assert signed.model.inhibits and warm.converged and warm.log_likelihood == pytest.approx(cold.log_likelihood)
 
 
 def test_the_time_of_a_step_is_the_best_of_a_plain_scan_and_skips_closed_time():
