@@ -191,7 +191,8 @@ def _baseline(result: FitResult) -> list[str]:
         if events.origin is not None and events.unit and UNIT_SECONDS[events.unit] * shape.span > _LONG_WINDOW:
             when = when[:10]
         return [f"The baseline steps from {levels[0]:.2g} to {levels[1]:.2g} times its mean, at about {when}."]
-    verb = f"repeats every {length_in_words(shape.span, events.unit)}" if shape.repeat else "changes"
+    period = length_in_words(shape.span, events.unit).removeprefix("1 ")
+    verb = f"repeats every {period}" if shape.repeat else "changes"
     return [f"The baseline {verb}, from {levels.min():.2g} to {levels.max():.2g} times its mean."]
 
 

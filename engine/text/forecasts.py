@@ -6,11 +6,14 @@ from ..analysis.outlook import Outlook, spans
 from ..events.dating import duration_in_words, length_in_words, moment_in_words
 from ..forecasting.backtest import Backtest
 from ..forecasting.forecast import ignored_baseline
+from ..recursion.sweep import base_area
 from ..values import Flags, counted
 from . import markup
 from .formatting import figure, percent
 from .markup import Fact, Stream
 from .verdicts import FAILED
+
+_SEASONAL = 1.25  # times the mean baseline, or one over that, from which the season is worth a sentence
 
 
 def _horizon(outlook: Outlook) -> str:
@@ -38,6 +41,20 @@ def _seen(outlook: Outlook, happened: Flags) -> str:
     return f" In the data it happened in {happened.sum():,} of {len(happened):,} {stretches}."
 
 
+def _season(outlook: Outlook) -> list[str]:
+    """Why a chance can be far from how often it happened: the data's stretches fall in all seasons."""
+    model, (start, end) = outlook.model, outlook.future.times[[0, -1]]
+    if model.baseline is None or not model.baseline.repeat:
+        return []
+    streams = np.arange(model.size)[outlook.streams]
+    usual = model.mu[streams].sum() * (end - start)
+    factor = base_area(model, start, end, streams).sum() / usual if usual else 1.0
+    if 1 / _SEASONAL < factor < _SEASONAL:
+        return []
+    level = "busy" if factor > 1 else "quiet"
+    return [f"It is a {level} part of the cycle: the baseline is then {factor:.2g} times its mean."]
+
+
 def sentences(outlook: Outlook) -> list[str]:
     """The answer: the chance of a size if there are sizes, and how many events will come."""
     events, counts, stream = outlook.events, outlook.counts, outlook.stream
@@ -61,7 +78,7 @@ def sentences(outlook: Outlook) -> list[str]:
     many = f"{_chance(float((counts >= outlook.count).mean()), len(counts))} chance of {outlook.count:,} or more."
     precedent = outlook.future.precedent
     many += _seen(outlook, precedent.counts[:, outlook.streams].sum(axis=1) >= outlook.count)
-    since = [f"It counts from the end of the data, {start}."] if ahead else []
+    since = _season(outlook) + ([f"It counts from the end of the data, {start}."] if ahead else [])
     if outlook.size is None or outlook.study.sizes is None:
         return [f"{expected}{whose} {within}, and {spread}.", many, *since]
     large = outlook.study.sizes.phrase(outlook.size, stream)

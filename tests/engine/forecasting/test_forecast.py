@@ -7,10 +7,12 @@ from scipy import stats
 import naive
 from benchmarks import forecasts
 from engine import Baseline, Events, InputError, Marks, Model, fit, forecast, load_example, simulate
-from engine.analysis.analysis import Analysis
+from engine.analysis.analysis import Analysis, Question
 from engine.analysis.outlook import Outlook
 from engine.analysis.study import Study
 from engine.forecasting.backtest import backtest, coverage, crps
+from engine.io.link import Scene
+from engine.text.forecasts import sentences
 
 MODEL = Model([0.3, 0.2], [[0.9, 0.1], [0.8, 0.4]], [1.5, 2.5])
 BURST = Events.from_streams([[9.5, 9.7, 9.8, 9.9, 10.0], [9.6]], 10)
@@ -128,3 +130,13 @@ def test_a_wait_runs_on_the_calendar_and_so_takes_in_closed_time():
     waits = forecast(Model(1.0, 0.0, 1.0), past, 50, 2000, 1).waits[:, 0]
     assert not ((waits > 0.5) & (waits < 20.5)).any()
     assert waits.mean() == pytest.approx(1 + 20 * np.exp(-0.5), abs=0.7)
+
+
+@pytest.mark.parametrize(
+    ("end", "words"), [(200, "a busy part of the cycle: the baseline is then 1.8 times"), (205, "quiet")]
+)
+def test_a_forecast_says_which_season_it_falls_in(end, words):
+    model = Model(2, 0, 1, baseline=Baseline([0, 5, 10], [1.8, 0.2], repeat=True))
+    analysis = Analysis(Scene(model, 1, end), by_hand=model, question=Question(horizon=5))
+    assert words in " ".join(sentences(Outlook(Study(analysis))))
+    assert "cycle" not in " ".join(sentences(Outlook(Study(replace(analysis, question=Question(horizon=10))))))
