@@ -9,7 +9,7 @@ import numpy as np
 
 from ..events import Events
 from ..model import Baseline, Model
-from ..values import Ints, expect
+from ..values import Floats, Ints, expect
 
 
 def open_grid(grid: Baseline, events: Events, until: float | None = None) -> tuple[Baseline, Ints]:
@@ -20,6 +20,13 @@ def open_grid(grid: Baseline, events: Events, until: float | None = None) -> tup
     cuts = events.clock(until).to_open(cuts)
     seen = np.diff(cuts) > 0
     return Baseline(np.append(cuts[:-1][seen], cuts[-1])), pieces[seen]
+
+
+def time_seen(grid: Baseline, events: Events) -> Floats:
+    """(pieces,), for how long each of a baseline's pieces was observed. Rounding's slivers count as nothing."""
+    on_open_clock, piece_of = open_grid(grid, events)
+    seen = np.bincount(piece_of, on_open_clock.time_in_pieces(*events.on_open_clock.windows.T), grid.pieces)
+    return np.where(seen > 1e-12 * seen.sum(), seen, 0.0)
 
 
 def open_model(model: Model, events: Events, until: float | None = None) -> Model:

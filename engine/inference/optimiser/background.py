@@ -10,7 +10,7 @@ from ...jit.layout import Sample
 from ...jit.plan import Steps
 from ...model import Baseline
 from ...recursion.clipping import steps_of
-from ...recursion.open_time import open_grid
+from ...recursion.open_time import open_grid, time_seen
 from ...values import Floats, Ints
 from ..baselines import Form
 
@@ -33,8 +33,7 @@ class Background:
         if form is not None:
             self.grid, self.functions = form.basis(events)
             self._open, self._piece_of = open_grid(self.grid, events)
-            seen = np.bincount(self._piece_of, self._open.time_in_pieces(*self.events.windows.T), self.grid.pieces)
-            self._seen = np.where(seen > 1e-12 * seen.sum(), seen, 0.0)
+            self._seen = time_seen(self.grid, events)
         self.count = self.functions.shape[1]
         self.areas = np.broadcast_to(self.functions @ self._seen, (size, self.count))
         self.disjoint = self.count if (self.functions > 0).sum(axis=1).max() == 1 else 0

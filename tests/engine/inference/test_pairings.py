@@ -50,6 +50,7 @@ FITS = {
     "zero": {"zero": [[False, True], [False, False]]},
     "trend": {"baseline": Trend(3)},
     "cycle": {"baseline": Cycle(20, 3)},
+    "shared": {"baseline": "shared weekly"},
     "known": {"baseline": Baseline([0, 70, 140], [1, 1.3])},
 }
 OBSERVATIONS = {
@@ -81,7 +82,7 @@ PAIRS = [
 
 @cache
 def observed(*names):
-    events = simulate(TRUTH, 140, 1)
+    events = replace(simulate(TRUTH, 140, 1), unit="days")
     for name in names:
         events = OBSERVATIONS[name](events)
     return events
