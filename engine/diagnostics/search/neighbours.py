@@ -58,6 +58,8 @@ class Candidate:
 
     def cost(self, base: FitResult) -> float:
         """Of its fit, in the units of `fit_cost`."""
+        if self.family.kernel == base.family.kernel == "free":  # it keeps the knots that were found
+            return fit_cost(replace(self.family, keywords=base.nested_family().keywords), base.events)
         return fit_cost(self.family, base.events) * (POLICY.warm_share if self.starts_warm(base) else 1.0)
 
     def objection(self, base: FitResult, result: FitResult) -> str:
