@@ -6,6 +6,7 @@ python -m benchmarks.free_kernel [shapes | search | changes | speed] [runs]
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,17 @@ def truths() -> dict[str, hx.Model]:
     }
 
 
+def _rho_knowing_the_shape(truth: hx.Model, events: hx.Events) -> float:
+    """With only μ and the kernel's scale fitted. Its error is the sample's own, which no method avoids."""
+    from scipy.optimize import minimize
+
+    def loss(logs: np.ndarray) -> float:
+        mu, scale = np.exp(logs)
+        return -hx.log_likelihood(replace(truth, mu=mu * truth.mu, alpha=scale * truth.alpha), events)
+
+    return float(truth.spectral_radius * np.exp(minimize(loss, [0.0, 0.0], method="Powell").x[1]))
+
+
 def shapes(runs: int) -> None:
     """The log-likelihood less the truth's, and ρ less the truth's."""
     for name, truth in truths().items():
@@ -38,10 +50,12 @@ def shapes(runs: int) -> None:
         seconds = (time.process_time() - began) / runs
         gaps = [each.log_likelihood - hx.log_likelihood(truth, each.events) for each in fits]
         errors = [each.rho - truth.spectral_radius for each in fits]
+        least = [_rho_knowing_the_shape(truth, each) - truth.spectral_radius for each in paths]
         knots = [len(each.model.alpha) for each in fits]
         warned = sum(each.has_caution("rho_lower_bound") for each in fits)
         print(
-            f"{name}: log-likelihood {min(gaps):+.0f} to {max(gaps):+.0f}; ρ {min(errors):+.3f} to {max(errors):+.3f}; "
+            f"{name}: log-likelihood {min(gaps):+.0f} to {max(gaps):+.0f}; ρ {min(errors):+.3f} to {max(errors):+.3f}, "
+            f"and {min(least):+.3f} to {max(least):+.3f} if the shape is known; "
             f"{min(knots)} to {max(knots)} knots; a lower bound in {warned} of {runs}; {seconds:.1f} s"
         )
 
