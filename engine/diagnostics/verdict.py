@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -17,7 +18,7 @@ from ..model import Model
 from ..plotting import Plot, plot
 from ..simulation.ensemble import Progress
 from ..values import counted, expect
-from .alternatives import Alternative
+from .alternatives import Alternative, alternatives_to
 from .departures import FEWEST
 from .observation import Observation, Proposal, infer_observation
 from .residuals import MARK_TESTS, MODERATE, SLIGHT, Finding, StreamCheck, residual_checks, size_in_words
@@ -284,6 +285,9 @@ def check_fit(
         if progress:
             progress(share)
 
+    beside = ThreadPoolExecutor(1)  # the rivals need nothing of what follows, which mostly runs on one core
+    rivals = beside.submit(alternatives_to, result)
+    beside.shutdown(wait=False)
     attempts = tuple((fits or FitCache(result.events, POLICY.check_budget)).around(result, report))
     best = next((each for each in attempts if each.decisive), None)
     if best and best.result:
@@ -294,6 +298,7 @@ def check_fit(
             _changing(result, max(remedy.gain if remedy else 0.0, 0.0), progress and (lambda _: progress(1.0)))
             or remedy
         )
+    rivals.result()
     return Verdict(streams, remedy, attempts, result, weigh_triggering(result, attempts))
 
 
