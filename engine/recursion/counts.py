@@ -316,7 +316,8 @@ def predict(model: Model, events: Events, bins: Bins | None = None) -> Predictio
     """Follow the counts with a model for which `is_followed` holds."""
     bins = bins or Bins.of(events)
     every = bins.with_unseen
-    steps = steps_through(model, every.calendar, every.widths, model.baseline and _factors_of(model.baseline, every))
+    factors = None if model.baseline is None else _factors_of(model.baseline, every)
+    steps = steps_through(model, every.calendar, every.widths, factors)
     first, cells = opening_cells(steps, bins), len(steps.kept_up)
     mean, variance = np.zeros((2, len(every.counts), bins.with_total.shape[1]))
     state, spread = _filter(every.counts, every.opens, first, steps, mean, variance)

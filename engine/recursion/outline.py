@@ -71,7 +71,7 @@ def _outline(model: Model, events: Events, start: float, end: float, pixels: int
     if first:  # otherwise the first page need not wait for this to compile
         sweep.advance(edges[:1])
     low, high, at_edge = out = np.empty((3, len(edges), model.size))
-    terms, steps = lightest(sweep.terms), (last - first + len(edges)) * model.size
+    terms, steps = lightest(sweep.terms), int(last - first + len(edges)) * model.size
     extremes = promptly(_extremes, steps) if isinstance(terms, Exciting) else _extremes
     extremes(terms, sweep.record, sweep.state, edges, out)
     falls = at_edge > (low + high) / 2  # an inhibiting jump goes from high to low

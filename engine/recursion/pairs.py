@@ -4,7 +4,7 @@ That is up to ten times as quick as the recursion of `jit/pieces.py`, which take
 time never grows faster than events × knots.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Lags(NamedTuple):
 
 
 @helper
-def _locate(lags: Lags, lag: float, least: int) -> tuple[int, float]:
+def _locate(lags: Lags, lag: float, least: Any) -> tuple[Any, float]:
     """The piece, from `least` on, that holds a lag before the last knot; and the share of it that lies behind."""
     piece = max(least, lags.piece_of[np.uintp(lag / lags.knots[len(lags.slopes)] * _CELLS)])
     while lag >= lags.knots[np.uintp(piece + 1)]:
