@@ -13,7 +13,7 @@ from ui.analysis.sources import download_events, keep_path, resume_buttons
 from ui.exploring.overview import explosive, is_brief, overview
 from ui.exploring.pinning import pin_button
 from ui.exploring.running import flow_widget
-from ui.state.session import session
+from ui.state.session import Session, session
 from ui.teaching import formulas, snippets
 from ui.widgets import live, show
 from ui.widgets.chart import chart, zoomed
@@ -54,7 +54,16 @@ resume_buttons()
 
 view = zoomed("path", scene.horizon, Clock(), 0.0, scene.horizon)
 frame: dict[str, Any] = overview(state, lambda each, label: work(label, path_of, each), work, view)
-live.offer(lambda now: overview(now, lambda each, _: live.small_path(each), directly, view))
+
+
+def moved(now: Session) -> live.Frame:
+    if not live.is_large(now.scene):
+        return overview(now, lambda each, _: live.small_path(each), directly, view)
+    run = live.if_soon(now)
+    return overview(now, lambda each, label: run(label, path_of, each), run, view)
+
+
+live.offer(moved)
 
 
 def pick(point: dict[str, Any]) -> None:

@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 
 from engine.analysis import saving
 from engine.analysis.analysis import Analysis
-from engine.analysis.scenes import preset_scene
+from engine.analysis.scenes import path_of, preset_scene
+from engine.io.link import to_link
 
 SCENE = replace(preset_scene("chen"), horizon=200)
 INK = "(canvas) => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.reduce((a, b) => a + b)"
@@ -68,6 +69,17 @@ def test_a_long_drag_is_not_taken_for_a_server_that_does_not_answer(tab):
       return [...said]
     }""")
     assert said == [""] and tab.settle().page.locator(".hx-receipt").get_attribute("data-id") == receipt
+
+
+def test_a_large_path_is_answered_by_the_route_and_the_script_then_shows_the_same(tab):
+    scene = replace(SCENE, horizon=20_000)
+    with tab.open(f"?m={to_link(scene)}").page.expect_response("**/hawkes-live/edit") as answer:
+        tab.type("μ of A", "0.2")
+    counts = path_of(replace(scene, model=replace(scene.model, mu=[0.2, 0.5]))).counts
+    assert answer.value.status == 200 and counts.sum() > 60_000
+    assert all(
+        f"{count:,}" in answer.value.json()["texts"]["numbers"] and f"{count:,}" in tab.text() for count in counts
+    )
 
 
 def test_frames_are_compressed_only_for_another_computer(tab, server):

@@ -8,6 +8,7 @@ import streamlit as st
 
 from engine import Events, InputError
 from engine.analysis.scenes import path_of
+from engine.analysis.study import Run
 from engine.figures.wire import Figure, to_json
 from engine.io.link import Scene
 
@@ -16,9 +17,8 @@ from ..state.session import Session, session
 Frame = Mapping[str, Figure | str]
 """Figures by their charts' names, and HTML by the names given to `text`."""
 
-MOST_EVENTS = (
-    60_000  # with one stream, and fewer with more; a larger frame is left to the script, which can show progress
-)
+MOST_EVENTS = 60_000  # that a frame works out by itself, with one stream; and fewer with more
+_PATIENCE = 0.5  # seconds for each job of a larger frame, which is then left to the script and its progress bar
 
 
 def offer(frame: Callable[[Session], Frame]) -> None:
@@ -41,6 +41,24 @@ def small(events: Events) -> Events:
 def small_path(scene: Scene) -> Events:
     """A scene's path, if a frame can afford it."""
     return small(path_of(scene, MOST_EVENTS))
+
+
+def is_large(scene: Scene) -> bool:
+    """Whether a scene's path is known beforehand to be more than `small_path` allows."""
+    mean = scene.model.stationary_mean
+    return mean is not None and mean.sum() * scene.horizon * scene.model.size**0.5 >= MOST_EVENTS
+
+
+def if_soon(state: Session) -> Run:
+    """Work for a large frame, as the tab's own jobs. The run of the script that follows finds them done, or running."""
+
+    def run(label: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        job = state.jobs.get(label, function, *arguments, **options)
+        if not job.done.wait(_PATIENCE) or job.cancelled or job.error:
+            raise InputError("This takes too long for a live frame.")
+        return job.result
+
+    return run
 
 
 def frame_json(frame: Frame, **more: Any) -> str:
