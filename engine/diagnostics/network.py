@@ -116,7 +116,8 @@ class Network:
 def clear_links(result: FitResult) -> Flags:
     """(M, M), those that a sparse fit chose; or else those whose standard errors pass Holm's test.
 
-    A link that holds its target at zero could be any lower, so its error is huge. It is judged by the likelihood ratio.
+    A link that holds its target at zero could be any lower, so its error is huge. It is judged by the likelihood ratio,
+    unless it excites on balance: that ratio would not tell whether its excitation is real.
     """
     from scipy.special import chdtrc, ndtr
 
@@ -128,7 +129,8 @@ def clear_links(result: FitResult) -> Flags:
     scores = scores.reshape(-1, *result.links.shape)
     p_values = ndtr(-scores.max(axis=0)) * len(scores) * (2 if result.family.inhibition else 1)
     model = result.model
-    silencing = (model.layers[0].min(axis=0) < -model.mu[:, None]) & (p_values > 0.05 / max(result.links.sum(), 1))
+    silencing = (model.layers[0].min(axis=0) < -model.mu[:, None]) & (result.strength < 0)
+    silencing &= p_values > 0.05 / max(result.links.sum(), 1)
     if 0 < silencing.sum() <= POLICY.most_pruned:
         p_values = np.where(silencing, chdtrc(len(scores) + 1, link_statistics(result, silencing)), p_values)
     return holm(np.where(result.links, p_values, np.nan)) <= 0.05

@@ -106,7 +106,7 @@ def links_view(now: Study) -> None:
     untested = (
         ""
         if tests or family.sparse
-        else " These links are clear by their standard errors, and have not been tested by refits."
+        else " These links are clear by a quick test, and have not been tested by full refits."
     )
     show.text(f"{GRANGER_CAVEAT} {AFTER_SELECTION if family.sparse else ''}{untested}")
     with toolbar("link files"):
