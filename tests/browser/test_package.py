@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 
 from hatchling.builders.wheel import WheelBuilder
 
@@ -23,7 +24,7 @@ def test_the_wheel_gives_the_command_and_the_library(chromium, tmp_path):
     assert package.name == "hawkes_explorer"
     assert "hawkes-explorer = hawkes_explorer.launch:main" in (about / "entry_points.txt").read_text()
 
-    scene = preset_scene("order-book", seed=7)
+    scene = replace(preset_scene("order-book", seed=7), horizon=5000)  # too long a path for plain Python
     command = [sys.executable, "-c", "from hawkes_explorer.launch import main; main()"]
     with driver.serve(None, "--server.baseUrlPath=class", command=command, PYTHONPATH=str(site)) as cold:
         tab = driver.Tab(chromium, f"{cold.url}/class")
