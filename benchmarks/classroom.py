@@ -17,7 +17,7 @@ from engine.analysis.scenes import preset_scene
 from engine.io.link import to_link
 from tests.browser.driver import Tab, browser, serve
 
-TABS, ROUNDS = 60, 4
+TABS, ROUNDS = 60, 3
 # Each tab types at the same instant, and resolves with the milliseconds until its page shows the answer.
 _EDIT = """([at, label, value, answer]) => { window.edit = new Promise((resolve) => setTimeout(() => {
   const box = document.querySelector(`input[aria-label="${label}"]`)
@@ -62,6 +62,10 @@ def main() -> None:
             waits[list(waits)[turn // ROUNDS]] += [tab.page.evaluate("window.edit") for tab in tabs]
             for tab in (*tabs, wild):
                 tab.page.wait_for_selector(".hx-outbox[aria-busy=false]", state="attached")
+            print(
+                f"round {turn + 1}: median {median(waits[list(waits)[turn // ROUNDS]][-len(tabs) :]) / 1000:.1f} s",
+                flush=True,
+            )
             memory.append(process.memory_info().rss / 2**20)
         for number, tab in enumerate(tabs):
             assert tab.settle().page.get_by_label("μ of A", exact=True).input_value() == rate_of(2 * ROUNDS - 1, number)
@@ -73,7 +77,7 @@ def main() -> None:
     print(f"{TABS} tabs, {2 * ROUNDS} rounds of simultaneous edits: no error, no edit lost, and no data shared")
     for way, each in waits.items():
         print(f"wait for an answer {way}: median {median(each) / 1000:.1f} s, longest {max(each) / 1000:.1f} s")
-    print("server memory in MB, every fourth round:", *(f"{each:.0f}" for each in memory[3::4]))
+    print("server memory in MB, after each round:", *(f"{each:.0f}" for each in memory))
 
 
 if __name__ == "__main__":

@@ -108,6 +108,26 @@ def test_a_change_of_page_holds_though_the_servers_answer_is_lost(chromium, serv
         tab.context.close()
 
 
+def test_a_server_that_does_not_answer_is_asked_less_and_less_often(chromium, server):
+    with Relay(server.url) as relay:
+        tab = driver.Tab(chromium, relay.url).open()
+        tab.page.evaluate("""() => {
+          const real = setTimeout
+          window.waits = []
+          window.setTimeout = (act, wait, ...rest) => {
+            if (String(act).includes("Waiting for the server")) waits.push(wait)
+            return real(act, wait, ...rest)
+          }
+        }""")
+        relay.swallow()
+        tab.page.get_by_role("button", name="New randomness").click()
+        tab.page.wait_for_function("waits.length >= 3")
+        relay.cut()
+        assert tab.settle().page.get_by_label("Seed", exact=True).input_value() == "2"
+        assert tab.page.evaluate("waits.slice(0, 3)") == [1500, 3000, 6000]
+        tab.context.close()
+
+
 def test_a_file_that_is_given_as_the_connection_fails_still_arrives(chromium, server):
     with Relay(server.url) as relay:
         tab = driver.Tab(chromium, relay.url).open("data")

@@ -5,6 +5,7 @@ import { make, write } from "./dom.js"
 import { ask, showFrame } from "./live.js"
 
 const RESEND = 1500 // ms without an answer, after which the journal is sent again
+const MOST_DOUBLINGS = 4 // of that wait. Each sending cuts a run short, so a crowd that kept asking would never be answered.
 const PATIENCE = 1500 // ms for which a drag waits for a page that is busy with long work
 const MOVE = 10000 // ms for which all else waits for a change of page, since a request names the page that is on the screen
 const NUMBERS = ["mu", "alpha", "branching", "beta", "life", "rho", "dial", "point", "knot"]
@@ -29,6 +30,7 @@ class Outbox {
     this.paused = false // Streamlit is going back to a page, and any request would ask for the old one again
     this.move = null // the change of page that has been sent and not yet answered: its number, and when
     this.timer = 0
+    this.repeats = 0 // since the last answer
     this.notice = make("div", { class: "hx-outbox", role: "status" })
   }
 
@@ -113,7 +115,7 @@ class Outbox {
     if (!advanced && !this.waiting.some(({ number }) => number <= applied)) return
     this.waiting = this.waiting.filter(({ number }) => number > applied)
     clearTimeout(this.timer)
-    this.timer = 0
+    this.timer = this.repeats = 0
     if (this.move?.number <= applied) {
       this.move = null
       if (this.waiting.length) this.send()
@@ -121,7 +123,7 @@ class Outbox {
     this.watch()
   }
 
-  /** Send again after a while, and say so if the wait is long. */
+  /** Send again, after a longer while each time, and say so if the wait is long. */
   watch() {
     const changes = this.waiting.filter(({ kind }) => kind !== "pick").length
     this.notice.ariaBusy = String(this.waiting.length > 0 || this.pumping || this.held !== null || this.paused)
@@ -132,8 +134,9 @@ class Outbox {
       if (!this.waiting.length) return
       this.notice.textContent = "Waiting for the server. Your changes are kept, and will be applied in order."
       if (this.waiting[0].number <= (this.held ?? Infinity)) this.send()
+      this.repeats++
       this.watch()
-    }, RESEND)
+    }, RESEND * 2 ** Math.min(this.repeats, MOST_DOUBLINGS))
   }
 }
 
