@@ -22,9 +22,8 @@ def open_grid(grid: Baseline, events: Events, until: float | None = None) -> tup
     return Baseline(np.append(cuts[:-1][seen], cuts[-1])), pieces[seen]
 
 
-def time_seen(grid: Baseline, events: Events) -> Floats:
-    """(pieces,), for how long each of a baseline's pieces was observed. Rounding's slivers count as nothing."""
-    on_open_clock, piece_of = open_grid(grid, events)
+def time_seen(grid: Baseline, on_open_clock: Baseline, piece_of: Ints, events: Events) -> Floats:
+    """For how long each piece of a grid was observed, given its `open_grid`. Rounding's slivers count as nothing."""
     seen = np.bincount(piece_of, on_open_clock.time_in_pieces(*events.on_open_clock.windows.T), grid.pieces)
     return np.where(seen > 1e-12 * seen.sum(), seen, 0.0)
 

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...events import Events
 from ...events.closed import DAY, WEEK, into_week
 from ...model import Baseline
-from ...recursion.open_time import time_seen
+from ...recursion.open_time import open_grid, time_seen
 from ...values import UNIT_SECONDS
 from .form import Basis, Form, one_for_each_piece
 
@@ -64,7 +64,7 @@ class SharedRhythm(Form):
     def _pooled(self, events: Events) -> tuple[Baseline, int]:
         """The rate of all events in each piece, with one event added so that none is zero; and the pieces observed."""
         grid, (own, each) = Rhythm(self.name).basis(events).grid, events.tallies
-        seen = time_seen(grid, events)
+        seen = time_seen(grid, *open_grid(grid, events), events)
         came = np.bincount(grid.locate(own.times + (events.bin_width or 0.0) / 2)[1], each, grid.pieces)
         expected = came.sum() * seen / seen.sum()
         return Baseline(grid.edges, (came + 1) / (expected + 1), repeat=True), int((seen > 1e-9 * seen.sum()).sum())

@@ -33,7 +33,7 @@ class Background:
         if form is not None:
             self.grid, self.functions = form.basis(events)
             self._open, self._piece_of = open_grid(self.grid, events)
-            self._seen = time_seen(self.grid, events)
+            self._seen = time_seen(self.grid, self._open, self._piece_of, events)
         self.count = self.functions.shape[1]
         self.areas = np.broadcast_to(self.functions @ self._seen, (size, self.count))
         self.disjoint = self.count if (self.functions > 0).sum(axis=1).max() == 1 else 0
