@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from playwright.sync_api import expect
 
 from browser import driver
 from engine import Model
@@ -40,8 +39,13 @@ def busy(process):
     return spent() - before
 
 
-def percent_done(tab):
-    return int(re.search(r"Bootstrap: (\d+)%", tab.text())[1])
+RECORD_PERCENTS = r"""() => {
+  window.percents = []
+  new MutationObserver(() => {
+    const shown = document.querySelector("[data-testid=stProgress]")?.innerText.match(/Bootstrap: (\d+)%/)
+    if (shown) percents.push(Number(shown[1]))
+  }).observe(document.body, { subtree: true, childList: true, characterData: true })
+}"""
 
 
 @pytest.mark.long
@@ -50,13 +54,14 @@ def test_a_brief_disconnect_loses_nothing_and_a_closed_tab_stops_its_job(chromiu
         tab, process, sockets = driver.Tab(chromium, server.url), psutil.Process(server.process.pid), []
         tab.page.route_web_socket("**/stream", lambda socket: sockets.append((socket, socket.connect_to_server())))
         tab.open(f"fit?m={to_link(Scene(Model(1, 0.5, 1), 1, 40_000))}").press("Estimates").select("Refits", "5,000")
+        tab.page.evaluate(RECORD_PERCENTS)
         tab.page.get_by_role("button", name="Bootstrap the intervals").click()
-        expect(tab.main).to_contain_text(re.compile(r"Bootstrap: [1-9]%"))
-        before = percent_done(tab)
+        tab.page.wait_for_function("percents.at(-1) >= 2")
         for side in sockets[0][::-1]:
             side.close()
-        expect(tab.main).to_contain_text(f"Bootstrap: {before + 1}%")
-        assert len(sockets) == 2
+        tab.page.wait_for_function("before => percents.at(-1) > before + 1", arg=tab.page.evaluate("percents.at(-1)"))
+        percents = tab.page.evaluate("percents")
+        assert len(sockets) == 2 and percents == sorted(percents)  # a job that began again would fall back
         tab.context.close()
         eventually(lambda: busy(process) < 0.1, 60)
         assert "Traceback" not in server.log()

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from inspect import signature
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,12 @@ class Job:
     size: int = 0
     news: Any = None
     enough: bool = False
+    began: float = field(default_factory=perf_counter)
+
+    @property
+    def age(self) -> float:
+        """The seconds since it was asked for."""
+        return perf_counter() - self.began
 
     @property
     def cancelled(self) -> bool:

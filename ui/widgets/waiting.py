@@ -1,7 +1,6 @@
 """Call the engine from a page: at once if the answer is known, else with progress and a way to cancel."""
 
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -51,31 +50,38 @@ def work(label: str, function: Callable[..., T], *arguments: Any, **options: Any
 
 
 def _done_soon(job: Job) -> bool:
-    for _ in range(round(_PATIENCE / _GLANCE)):
-        if job.done.wait(_GLANCE):
-            return True
+    """The patience is the job's and not the run's, so that a bar that is up stays up when the page runs again."""
+    while job.age < _PATIENCE and not job.done.wait(_GLANCE):
         st.session_state.get("hawkes")  # here Streamlit ends the run, if the user has done something else
-    return False
+    return job.done.is_set()
+
+
+def _share(job: Job) -> float:
+    """Work that cannot tell its share gets a bar that creeps towards the end."""
+    return min(job.share, 1.0) if job.reports else job.age / (job.age + 5)
+
+
+def _progress_in_words(job: Job, label: str) -> str:
+    if isinstance(job.news, SearchState):
+        return search_in_words(job.news)
+    return f"{label}: {job.share:.0%}" if job.reports else f"{label}: {job.age:.0f} s"
 
 
 def _watch(job: Job, label: str) -> None:
-    began, bar = perf_counter() - _PATIENCE, st.progress(0.0, label)
+    bar = st.progress(_share(job), _progress_in_words(job, label))
     action("Cancel", f"cancel {label} {id(job)}", lambda: setattr(job, "cancelled", True))
     stop, queued_at, others = st.empty(), -_QUEUE_SHOWN, 0
     offered = False
     while not job.done.wait(0.2):
-        spent = perf_counter() - began
-        words = f"{label}: {job.share:.0%}" if job.reports else f"{label}: {spent:.0f} s"
-        if isinstance(job.news, SearchState):
-            words = search_in_words(job.news)
-            if not offered:
-                with stop:
-                    action("Stop and keep it", f"enough {label} {id(job)}", lambda: setattr(job, "enough", True))
-                offered = True
+        spent, words = job.age, _progress_in_words(job, label)
+        if isinstance(job.news, SearchState) and not offered:
+            with stop:
+                action("Stop and keep it", f"enough {label} {id(job)}", lambda: setattr(job, "enough", True))
+            offered = True
         if job.ticket and (ahead := job.ticket.ahead) is not None:
             queued_at, others = spent, ahead + 1
         if warmup.compiling():
             words = "Compiling this part of the engine for your computer. It happens once, and takes a few seconds."
         elif spent - queued_at < _QUEUE_SHOWN:
             words += f". The server is busy, so it takes turns with {counted(others, 'other job')}."
-        bar.progress(min(job.share, 1.0) if job.reports else spent / (spent + 5), words)
+        bar.progress(_share(job), words)
