@@ -154,3 +154,12 @@ def test_visitors_do_not_see_each_others_data_or_model(tabs):
     assert "Pasted text: 4 events" in first.text()
     second.type("μ of A", "0.7")
     assert "Pasted text" not in second.text() and first.go("Explore").page.get_by_label("μ of A").input_value() == "0.1"
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080)])
+def test_the_fitted_intensity_ends_with_the_screen(tabs, size):
+    tab = tabs(size).open(f"fit?m={to_link(Scene(Model(1, 0.5, 1), 1, 500))}").press("Intensity")
+    tab.page.wait_for_function(
+        "plot => Math.abs(innerHeight - plot.getBoundingClientRect().bottom) < 30",
+        arg=tab.chart("fitted-intensity").element_handle(),
+    )

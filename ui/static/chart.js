@@ -93,16 +93,21 @@ export class Chart {
     return { ...this.player?.view, ...this.zoom }
   }
 
-  /** On the stage, and under an open formula, a chart that `fills` ends where the screen does. Else null. */
+  /** A style sheet asks a chart to fill the screen by setting the share of its usual height that it must keep. */
+  get shortest() {
+    return Number(getComputedStyle(this.root).getPropertyValue("--hx-filling"))
+  }
+
+  /** The height at which a chart that `fills` ends where the screen does, if that is asked for. Else null. */
   room() {
-    if (!this.options.fills || !getComputedStyle(this.root).getPropertyValue("--hx-filling")) return null
+    if (!this.options.fills || !this.shortest) return null
     const [editor, scrolled] = [document.querySelector(".hx-editor"), this.root.closest("[data-testid=stMain]").scrollTop]
     const strip = editor && getComputedStyle(editor).position === "fixed" ? editor.clientHeight : 0
     return innerHeight - this.frame.getBoundingClientRect().top - scrolled - this.remarks.clientHeight - strip - 6
   }
 
   layout() {
-    return fitted(this.figure, this.width, this.scale, this.family, this.tallest)
+    return fitted(this.figure, this.width, this.scale, this.family, this.tallest, this.least)
   }
 
   sketch() {
@@ -121,6 +126,7 @@ export class Chart {
     if (!this.figure || !(this.width = this.root.clientWidth)) return
     this.scale = typeScale()
     this.tallest = this.room()
+    this.least = this.shortest
     const layout = withRanges(this.layout(), this.ranges)
     if (this.following || this.options.still) layout.dragmode = false
     if (this.options.still) layout.hovermode = false

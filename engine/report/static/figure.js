@@ -1,7 +1,7 @@
 // From the JSON of figures/wire.py to what plotly draws: unpacked, in the theme's colours, and fitted to the width.
 
 const FONT = 13
-const SHORTEST = 0.4 // of its usual height, to which a figure is squeezed
+const SHORTEST = 0.4 // of its usual height, to which a figure is squeezed by default
 const TALLEST_CELL = 1.15 // of its width
 
 export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false, showAxisRangeEntryBoxes: false }
@@ -58,15 +58,16 @@ export function enlarged(traces, scale) {
 
 /**
  * The layout for a width in pixels and a scale of type: cells wrap into rows, and the legend gets room below.
- * Given a height to `fill`, it takes that, within reason. A heading's remark that does not fit moves to `meta.remarks`.
+ * Given a height to `fill`, it takes that, but keeps the `shortest` share of its usual one.
+ * A heading's remark that does not fit moves to `meta.remarks`.
  */
-export function fitted({ data, layout: given }, width, scale, family, fill = null) {
+export function fitted({ data, layout: given }, width, scale, family, fill = null, shortest = SHORTEST) {
   const layout = structuredClone(given)
   const { cells, cell_width: least } = layout.meta
   const margin = Object.fromEntries(Object.entries(layout.margin).map(([side, pixels]) => [side, pixels * scale]))
   const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT + 8) * scale
   const usual = layout.height * Math.max(scale, 1)
-  const ofEach = (rows, most) => (fill === null ? usual : Math.min(Math.max((fill - (legend && legend + 8)) / rows, SHORTEST * usual), most))
+  const ofEach = (rows, most) => (fill === null ? usual : Math.min(Math.max((fill - (legend && legend + 8)) / rows, shortest * usual), most))
   let height = ofEach(1, Infinity)
   if (cells) {
     const rows = Math.ceil(cells / Math.max(1, Math.min(cells, Math.floor(width / least / scale))))
