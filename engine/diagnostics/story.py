@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..events.dating import length_in_words, moment_in_words
+from ..inference.dead_time import dead_time, dead_time_links
 from ..inference.result import FitResult
 from ..inference.wording import LINK_CAVEAT
-from ..model.kernels.free import Free
 from ..recursion.bins import is_heavy
 from ..recursion.counts import predict
 from ..recursion.evaluate import rescaled_times
@@ -98,14 +98,10 @@ def _amount(result: FitResult) -> str:
 
 
 def _dead_time(result: FitResult) -> float:
-    """For how long the strongest link holds its target at zero, if that is nearly all of its effect; or else 0."""
+    """For how long the most inhibiting link holds its target at zero, if that is all of its effect; or else 0."""
     model = result.model
-    if not (model.inhibits and isinstance(model.shape, Free)):
-        return 0.0
-    target, source = np.unravel_index((model.branching_matrix * result.events.counts).argmin(), (model.size,) * 2)
-    lags = np.linspace(0, model.shape.knots[-1], 200, endpoint=False)
-    silent = model.mu[target] + model.kernel(lags)[:, target, source] <= 0
-    return model.shape.knots[-1] if silent.all() else 0.0
+    strongest = (model.branching_matrix * result.events.counts).argmin()
+    return dead_time(model) if dead_time_links(model).flat[strongest] else 0.0
 
 
 def _duration(result: FitResult) -> list[str]:

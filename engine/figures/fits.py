@@ -7,6 +7,7 @@ import numpy as np
 
 from ..inference.band import KernelBand
 from ..inference.bootstrap import Bootstrap
+from ..inference.dead_time import dead_time_links
 from ..inference.result import FitResult
 from ..model import Model
 from ..text.formatting import figure, short_names
@@ -24,7 +25,8 @@ def estimates_figure(result: FitResult, refits: Bootstrap | None, truth: Model |
     model, size = result.model, result.model.size
     radius = "rho_within" if result.outlasts_window else "rho"
     links = np.sort(np.argsort(-np.abs(model.branching_matrix), axis=None, kind="stable")[:_MOST_RATIOS])
-    links = links if size > 1 and not result.outlasts_window else links[:0]
+    estimated = (result.links & ~dead_time_links(model)) | (truth is not None and truth.branching_matrix != 0)
+    links = links[estimated.flat[links]] if size > 1 and not result.outlasts_window else links[:0]
 
     def rows(rho: Floats | float, branching: Floats) -> Floats:
         return np.concatenate([np.ravel(rho), branching.ravel()[links]])
@@ -70,7 +72,7 @@ def profile_figure(decays: Floats, values: Floats, estimate: float) -> Figure:
 def kernel_figure(
     model: Model, free: KernelBand, links: Sequence[tuple[int, int]], unit: str | None, log: bool = False
 ) -> Figure:
-    """Each fitted kernel over the free one and its band, on linear or on logarithmic axes."""
+    """Each fitted kernel over the free one and its band, on linear or on logarithmic axes. A dead time has no band."""
     knots, is_free = free.lags, model.shape.own_decays() is not None
     decays = model.beta[model.alpha != 0]
     most = model.shape.lag_of(decays.min(), 0.9, 3 * knots[-1]) if decays.size else 0.0
@@ -80,7 +82,13 @@ def kernel_figure(
     curves, sheet = model.kernel(lags), Sheet(320 if len(links) == 1 else 240, 400 if len(links) == 4 else 280)
     x: dict[str, Any] = {"title": f"Lag ({unit})" if unit else "Lag"}
     x |= LOG | {"dtick": int(np.log10(end / lags[0]) // 7 + 1)} if log else {}
+    silent = dead_time_links(model)
     for i, j in links:
+        title = f"{plain(model.names[j], 18)} → {plain(model.names[i], 18)}"
+        if silent[i, j] and not log:
+            panel = sheet.cell(title, x, {"title": "Added intensity"}, "a full silence, drawn at −μ")
+            panel.line(lags, np.where(lags < knots[-1], -model.mu[i], 0.0), INK, "Free kernel", 1.6)
+            continue
         height, low, high = (np.interp(lags, knots, each[:, i, j]) for each in (free.height, free.lower, free.upper))
         y, floor = dict[str, Any](title="Added intensity", rangemode="tozero"), -np.inf
         if log:
@@ -89,7 +97,7 @@ def kernel_figure(
             decades = np.log10([floor, 3 * top])
             y |= LOG | {"range": decades.tolist(), "dtick": int(np.ptp(decades) // 6 + 1)}
             floor /= 100
-        panel = sheet.cell(f"{plain(model.names[j], 18)} → {plain(model.names[i], 18)}", x, y)
+        panel = sheet.cell(title, x, y)
         panel.band(lags, np.maximum(low, floor), np.maximum(high, floor), MUTED, "95% band", 0.25)
         panel.line(lags, np.maximum(height, floor), INK, "Free kernel", 1.6)
         if not is_free:

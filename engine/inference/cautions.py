@@ -10,6 +10,7 @@ from ..events.dating import length_in_words
 from ..model import Model
 from ..recursion.bins import is_heavy
 from ..values import Flags
+from .dead_time import dead_time, dead_time_links
 from .estimate import RUNAWAY, Estimate, why_scattered
 from .optimiser.mark_fit import MAX_SHAPE, rounding_of
 from .optimiser.search import children, decay_range
@@ -103,6 +104,18 @@ def _unclear_excitation(found: Estimate) -> Iterator[Caution]:
     ):
         text = "The data shows no clear excitation: a Poisson process fits about as well."
         yield Caution("no_clear_excitation", text, IdentificationWarning)
+
+
+def _depth_of_dead_time(events: Events, model: Model) -> Iterator[Caution]:
+    if length := dead_time(model):
+        links = ", ".join(f"{model.names[j]} → {model.names[i]}" for i, j in np.argwhere(dead_time_links(model)))
+        yield Caution(
+            "dead_time_depth",
+            f"The dead time{f' of {links}' if model.size > 1 else ''} has a length, "
+            f"{length_in_words(length, events.unit, 2)}, but no depth: any inhibition that holds the intensity at zero "
+            "fits as well. So its G and α are not estimates.",
+            IdentificationWarning,
+        )
 
 
 def _empty_stretch(events: Events) -> Iterator[Caution]:
@@ -251,6 +264,7 @@ def cautions(found: Estimate, model: Model) -> tuple[Caution, ...]:
         said += _unclear_excitation(found)
     if model.alpha.any():
         said += model.shape.cautions(dict(family.keywords))
+    said += _depth_of_dead_time(events, model)
     said += _mark_cautions(found, model)
     if problem.free.any():
         said += _clock_cautions(found, model)

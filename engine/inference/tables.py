@@ -10,6 +10,7 @@ from ..events import Events
 from ..model import Model
 from ..model.kernels import SHAPES
 from ..values import Flags, Floats, number
+from .dead_time import dead_time_links
 from .family import Family
 from .optimiser.point import Solution
 from .quantities import Quantities, quantities
@@ -100,6 +101,7 @@ def estimates_table(result: Fit, refits: Refits | None = None, truth: Model | No
     """A row for each estimate, with its standard error, and with its bootstrap interval and true value if given."""
     true = {} if truth is None else quantities(truth)
     held, rows, form = ~result.links, [], result.family.form
+    silent = dead_time_links(result.model)
     unlisted = {"rho_within": not result.outlasts_window, "levels": form is not None and form.smooth}
     unlisted["beta"] = result.model.shape.own_decays() is not None
     for name in (name for name in TITLES if name in result.estimates and not unlisted.get(name)):
@@ -136,6 +138,7 @@ def estimates_table(result: Fit, refits: Refits | None = None, truth: Model | No
                 "after selection": result.family.sparse and name in ("alpha", "branching") and not held[index[-2:]],
                 "held at zero": name in ("alpha", "branching") and held[index[-2:]],
                 "at zero": values[index] == 0,
+                "dead time": name in ("alpha", "branching") and silent[index[-2:]],
                 "at a limit, or barely identified": np.isnan(errors[index]),
             }
             rows.append(row | {"Note": next((note for note, applies in notes.items() if applies), "")})

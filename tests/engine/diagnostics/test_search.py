@@ -93,6 +93,18 @@ def test_where_a_silences_b_nothing_acts_on_a():
     assert not any(each.skipped for each in found.verdict.attempts)
 
 
+def test_a_dead_time_is_given_by_its_length_and_not_by_its_depth():
+    events = silenced(np.random.default_rng(1), 300)
+    absent = [[True, True], [False, True]]
+    result = fit(events, kernel="free", knots=dead_time_knots(events), inhibition=True, zero=absent)
+    assert "of Stream 1 → Stream 2 has a length, 1 unit of time, but no depth" in " ".join(result.warnings)
+    assert result.to_frame().query("Parameter == 'G, branching ratio'")["Note"].tolist()[2] == "dead time"
+    (line,) = result.plot("kernels").data
+    assert set(line.y) == {-result.model.mu[1], 0.0}
+    sloping = fit(events, kernel="free", knots=[0, 1, 2], inhibition=True, zero=absent)
+    assert sloping.model.inhibits and not sloping.has_caution("dead_time_depth")
+
+
 def test_a_dead_time_is_the_shortest_lag_and_is_not_seen_in_chance_or_in_the_clock():
     rng = np.random.default_rng(1)
     gaps = 0.5 + rng.exponential(1, 500)
