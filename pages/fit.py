@@ -62,14 +62,10 @@ if quick.alternatives and has_excitation(result):  # it leads where a rival is a
     offered = offered | rivals if quick.triggering == "yes" or now.simulation else rivals | offered
 offered |= {"Groups" if now.events.trial_count > 1 else "Over time": changes_view}
 offered |= {"Compare models": fit_views.comparison_view}
-offered |= (
-    {}
-    if now.events.bin_width
-    else {
-        "Decay profile": fit_views.profile_view,
-        "Kernel shape": fit_views.kernel_view,
-    }
-)
+if not now.events.bin_width:
+    has_decay = result.links.any() and result.family.sharing != "given"
+    offered |= {"Decay profile": fit_views.profile_view} if has_decay else {}
+    offered |= {"Kernel shape": fit_views.kernel_view}
 offered |= {} if now.events.marks is None else {"Marks": fit_views.marks_view}
 chosen = view("fit view", offered)
 with st.container(key=f"view-{chosen}"), show.part():

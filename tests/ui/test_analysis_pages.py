@@ -107,6 +107,17 @@ def test_a_stream_shows_what_drives_it_and_a_sparse_fit_how_sure_each_link_is(vi
     assert "Chosen again" in text and "too small for weak ones" in text
 
 
+def test_links_that_are_held_at_zero_get_no_panel_and_no_row(visit):
+    visit.given(drawn("Two streams")).state.dragging = True
+    visit.state.analysis = visit.state.analysis.choosing(Family(zero=[[False, True], [False, False]]))
+    first, second = visit.open("fit", fit_view="Kernel shape").study.events.names
+    assert f"{first} → {second}" in str(visit.charts["kernels"])
+    assert f"{second} → {first}" not in str(visit.charts["kernels"])
+    text = visit.open("fit", fit_view="Estimates").text
+    assert f"G, branching ratio {first} → {second}" in text and f"G, branching ratio {second} → {first}" not in text
+    assert "Links held at zero, and not listed: 1 of 4." in text
+
+
 def test_a_forecast_takes_sizes_as_people_know_them(visit):
     visit.example("dow-jones", **AS_IT_IS).open("forecast").set("forecast size", "3")
     outlook = Outlook(visit.study)

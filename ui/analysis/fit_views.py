@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from engine import (
@@ -29,12 +31,13 @@ from engine.figures.triggering import triggering_figure
 from engine.inference.family import Family
 from engine.inference.fit import fit_family
 from engine.inference.free_fit import free_counterpart
+from engine.inference.result import FitResult
 from engine.inference.selection import Tried, comparison_table
 from engine.inference.tables import estimates_table
 from engine.io.export import table_csv
 from engine.simulation.ensemble import Progress, part_of
 from engine.text import fits, markup
-from engine.text.estimates import estimates_latex
+from engine.text.estimates import estimates_latex, held_in_words
 from engine.text.formatting import figure, p_equals
 from engine.text.frames import frame_html
 from engine.text.glossary import TERMS
@@ -48,6 +51,8 @@ from ..widgets.header import section
 from ..widgets.waiting import work
 from .current import change
 from .locks import locks
+
+_MOST_KERNELS = 9  # that are drawn together; of more, those of one source
 
 
 def intensity_view(now: Study) -> None:
@@ -101,17 +106,17 @@ def estimates_view(now: Study) -> None:
         download("Estimates", "estimates.csv", lambda: table_csv(table))
         download("LaTeX", "estimates.tex", lambda: estimates_latex(result))
     left, right = picture.columns([7, 5], gap="small")
-    left.html(frame_html(table, 9))
+    left.html(frame_html(table[table["Note"] != "held at zero"], 9))
     with right:
         chart("estimates", estimates_figure(result, done, truth), id(result), fills=True)
-    said = [fits.method_in_words(result)]
+    said = [fits.method_in_words(result), held_in_words(result)]
     if done:
         said.append(f"The intervals hold the central 95% of {done.paths:,} refits to data simulated from the fit.")
         if done.failed:
             said.append(f"{counted(done.failed, 'path')} could not be fitted.")
         if done.truncated:
             said.append(f"{counted(done.truncated, 'path')} outgrew the data twentyfold, and were cut there.")
-    show.text(" ".join(said))
+    show.text(" ".join(filter(None, said)))
 
 
 def _held_out(events: Events, families: tuple[Family, ...], progress: Progress) -> list[float]:
@@ -170,35 +175,42 @@ def profile_view(now: Study) -> None:
     )
 
 
+def _against_the_free_kernel(result: FitResult, free: FitResult) -> None:
+    lower = gain(result, free)[0]
+    if lower > POLICY.decisive:
+        verb = "is decisively better"
+    else:
+        verb = "does not pay for its knots" if lower < 0 else "is no clear gain"
+    show.text(
+        f"Its ρ is {free.rho:.2f}, and its BIC is {abs(lower):,.0f} {'lower' if lower > 0 else 'higher'}.",
+        f"The free kernel {verb}.",
+    )
+
+
 def kernel_view(now: Study) -> None:
-    """The fitted kernels over the free ones."""
+    """The fitted kernels over the free ones. A link that the fit holds at zero has neither."""
     result = now.result
-    model, size = result.model, result.model.size
+    model, names = result.model, result.model.names
+    drawn = result.links if result.links.any() else ~result.links
+    sources = np.flatnonzero(drawn.any(axis=0)).tolist()
     long_tail = not model.shape.tail_rate(model.beta).any() and not model.inhibits
     with (bar := toolbar("kernel")):
-        sources = range(size) if size < 4 else [pick_stream("From", "kernel source", model.names)]
-        targets = some_streams(model.names)
-        log = choose("Axes", "kernel axes", {False: "Linear", True: "Logarithmic"}, long_tail, width=150)
+        if drawn.sum() > _MOST_KERNELS:
+            sources = [choose("From", "kernel source", {j: names[j] for j in sources}, width=200)]
+        links = [(i, j) for i in range(model.size) for j in sources if drawn[i, j]]
+        links = [links[k] for k in some_streams([names[i] for i, _ in links])]
+        axes = {False: "Linear", True: "Logarithmic"}
+        options: dict[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
+        log = choose("Axes", "kernel axes", axes, long_tail, **options)
     free = work("Estimating the kernels", free_counterpart, result)
-    links = [(i, j) for i in targets for j in sources]
+    if free is not result:
+        with bar:
+            _against_the_free_kernel(result, free)
+            action("Use the free kernel", "use free", lambda: change(lambda analysis: analysis.choosing(free.family)))
     band = work("Finding their band", free.kernel_band)
     chart("kernels", kernel_figure(model, band, links, now.events.unit, log), (id(now.events), log), fills=True)
     if free is not result:
-        lower = gain(result, free)[0]
-        verb = (
-            "is decisively better"
-            if lower > POLICY.decisive
-            else "does not pay for its knots"
-            if lower < 0
-            else "is no clear gain"
-        )
-        show.text(
-            f"Its ρ is {free.rho:.2f}, and its BIC is {abs(lower):,.0f} {'lower' if lower > 0 else 'higher'}.",
-            f"The free kernel {verb}.",
-        )
         show.notices(each for each in free.cautions if each.code == "rho_lower_bound")
-        with bar:
-            action("Use the free kernel", "use free", lambda: change(lambda analysis: analysis.choosing(free.family)))
     show.prose(
         "The free kernel assumes no shape: it is straight between knots that the data chooses. On logarithmic axes a "
         "power law is a straight line, an exponential falls off a cliff, and inhibition does not show."

@@ -113,7 +113,7 @@ def links_view(now: Study) -> None:
         download("Links", "links.csv", lambda: table_csv(table))
         download("Streams", "streams.csv", lambda: table_csv(network.ranking()))
         download("GraphML", "links.graphml", network.to_graphml, help="For Gephi, Cytoscape or networkx.")
-        if not family.sparse and not network.clear.all():
+        if not family.sparse and not network.clear[now.result.links].all():
             tip = "Refits with only the links that the data supports."
             action(
                 "Fit a sparse network",
