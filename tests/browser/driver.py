@@ -94,6 +94,7 @@ IDLE = """() => {
       + ':not(.hx-keeper, .hx-gestures)')
     && !has('.hx-chart[data-drawn="0"]:not([class*=st-key-backstage-] *)')
     && !has(':is(.hx-outbox, .hx-keeper, .hx-toy)[aria-busy=true]')
+    && !(Number(has('.hx-receipt')?.dataset.id) < Number(has('.hx-outbox').dataset.due))
   window.idlePolls = idle ? window.idlePolls + 1 : 0
   return window.idlePolls > 8
 }"""
@@ -148,7 +149,7 @@ class Tab:
         return self
 
     def settle(self):
-        """Wait until the script has ended and every chart is drawn."""
+        """Wait until the script has shown the last gesture and ended, and every chart is drawn."""
         self.page.evaluate("window.idlePolls = 0")
         self.page.wait_for_function(IDLE, polling=25)
         return self

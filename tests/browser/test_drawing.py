@@ -21,12 +21,11 @@ def test_a_kernel_is_drawn_by_its_points(tab):
     path = tab.plotted("path", "plot.data.map((trace) => trace.x.length).join()")
     points.nth(3).hover()
     box = points.nth(3).bounding_box()
-    address, label = tab.page.url, points.nth(3).get_attribute("aria-label")
+    label = points.nth(3).get_attribute("aria-label")
     tab.page.mouse.down()
     tab.page.mouse.move(box["x"] + 14, box["y"] - 12, steps=4)
     tab.page.mouse.up()
     expect(points.nth(3)).not_to_have_attribute("aria-label", label)
-    expect(tab.page).not_to_have_url(address)  # the route answers first, and only the script's run writes the address
     tab.settle()
     after = model_of(tab)
     assert np.argwhere(after.alpha != before.alpha).tolist() == [[3, 0, 1]] and after.knots[3] > before.knots[3]

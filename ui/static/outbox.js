@@ -105,6 +105,7 @@ class Outbox {
     const gestures = this.waiting.filter(({ number }) => number <= (this.held ?? Infinity))
     const move = gestures.filter(({ kind }) => kind === "page").at(-1)
     this.move = move ? { number: move.number, sent: performance.now() } : null
+    this.notice.dataset.due = String(this.applied) // the route has answered these, but only this run writes the address
     this.courier?.({ gestures, sending: ++this.sendings })
   }
 
