@@ -8,7 +8,7 @@ from ...events import Events
 from ...inference.baselines import Cycle
 from ...inference.family import Family
 from ...inference.optimiser.count_search import why_not_on_counts
-from ...model.kernels import SHAPES
+from ...model.kernels import SHAPES, Exponential
 from ...recursion.bins import is_heavy
 from ...recursion.counts import MOST_COUNTS, MOST_WORK
 
@@ -48,7 +48,7 @@ def _solves(family: Family, size: int) -> float:
     layers = family.components
     scans = {"given": 0.1, "shared": 1, "target": 1.5 * layers, "pair": (2 + size) * layers}
     solves = _SOLVES_PER_DECAY * layers * scans[family.sharing if size > 1 else "shared"]
-    if not SHAPES[family.kernel].supports("exact gradient"):
+    if family.kernel != Exponential.name:  # there is a shape to climb too
         solves *= 4
     return solves * 2.5 if _has_impact(family) else solves
 

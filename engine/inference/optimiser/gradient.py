@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...jit.layout import Index, Terms
+from ...model.kernels.shape import Slopes
 from ...values import Flags, Floats
 from .links import FewLinks
 from .passes import backward
@@ -12,6 +13,7 @@ from .point import Point, Solution
 from .problem import Problem
 
 _STEP = 1e-4
+_AS_CELLS = (2, 1, 3, 0)  # from an expansion's axes to (row, layer, column, term)
 
 
 def is_analytic(problem: Problem) -> bool:
@@ -57,27 +59,42 @@ def _cells(size: int, layers: int, rows: int, columns: int) -> tuple[Index, Inde
 
 
 def _by_backward_pass(problem: Problem, solution: Solution) -> Floats:
+    """The pass gives the derivatives by each term's weight and rate, and the shape tells how those move."""
     point, size, alpha = solution.point, problem.size, problem.jumps(solution)
     layers, rows, columns = point.log_beta.shape
     if len(problem.targets) < size:
         alpha = alpha * np.isin(np.arange(size), problem.targets)[:, None]
-    rates = np.exp(point.log_beta.transpose(1, 0, 2)).ravel()
+    shape, beta = problem.shape_at(point), np.exp(point.log_beta)
+    rates, weights, _ = shape.expansion(beta, problem.span)  # (terms, layers, rows, columns)
+    known = shape.slopes(beta, problem.span)
+    slopes = [known[name] for name in ("beta", *problem.dials)]
+    blocks = 2 if any(each.rates is not None for each in slopes) else 1
+
     column_of_source = np.eye(size) if columns > 1 else np.ones((size, 1))
-    jump = (alpha.transpose(2, 1, 0)[..., None] * column_of_source[:, None, None]).reshape(size, -1)
-    rate_of, target_of, first = _cells(size, layers, rows, columns)
+    unit = (alpha.transpose(2, 1, 0)[..., None] * column_of_source[:, None, None])[..., None]
+    jump = unit * weights.transpose(_AS_CELLS)  # (source, target, layer, column, term)
+    rate_of, target_of, first = _cells(size, layers, rows, columns * len(weights))
     terms = Terms(
-        rates=rates,
-        rate_of=np.tile(rate_of, 2),
+        rates=(rates + 0 * weights).transpose(_AS_CELLS).ravel(),
+        rate_of=np.tile(rate_of, blocks),
         target_of=target_of,
         first_cell=first,
-        jump=np.ascontiguousarray(jump),
+        jump=np.ascontiguousarray(jump.reshape(size, -1)),
         own_cell=first,
         stages=1,
     )
-    by_weight = np.empty(len(problem.sample.times) if point.impact.size else 0)
-    sums = backward(terms, problem.sample, problem.weights(point), problem.inverse_rates, by_weight)
-    by_rate = -np.bincount(rate_of.astype(np.intp), (jump * sums[:, len(rate_of) :]).sum(axis=0)) * rates
-    by_decay = by_rate.reshape(rows, layers, columns).transpose(1, 0, 2).ravel()
-    if problem.impact is None or not point.impact.size:
-        return by_decay.astype(float)
-    return np.concatenate([by_decay, problem.impact.gradient(point.impact, by_weight).ravel()])
+    by_event = np.empty(len(problem.sample.times) if point.impact.size else 0)
+    sums = backward(terms, problem.sample, problem.weights(point), problem.inverse_rates, by_event)
+    sums = sums.reshape(size, blocks, *jump.shape[1:])
+    by_weight, by_rate = (unit * sums[:, 0]).sum(axis=0), -(jump * sums[:, -1]).sum(axis=0)
+
+    def by_parameter(moved: Slopes) -> Floats:
+        """(layers, rows, columns), its share in each decay."""
+        pairs = (moved.rates, by_rate), (moved.weights, by_weight)
+        total = sum((slope.transpose(_AS_CELLS) * by).sum(axis=-1) for slope, by in pairs if slope is not None)
+        return np.reshape(total, (rows, -1, layers, columns)).sum(axis=1).transpose(1, 0, 2)
+
+    parts = [by_parameter(slopes[0]).ravel(), np.array([by_parameter(each).sum() for each in slopes[1:]])]
+    if problem.impact is not None and point.impact.size:
+        parts.append(problem.impact.gradient(point.impact, by_event).ravel())
+    return np.concatenate(parts)

@@ -15,7 +15,7 @@ import numpy as np
 from ...cautions import Caution, IdentificationWarning
 from ...errors import InputError
 from ...values import Floats, number, positive
-from .shape import Dial, Expansion, Shape
+from .shape import Dial, Expansion, Shape, Slopes
 
 TOLERANCE = 1e-6  # the relative error, at every lag from 0 to the span
 _POWERS = (0.1, 20.0)
@@ -50,7 +50,7 @@ class PowerLaw(Shape):
     taper: float | None = None
 
     name, title, decay_label = "power-law", "Power law", "decay, 1/c"
-    abilities = frozenset({"clocks"})
+    abilities = frozenset({"clocks", "exact gradient"})
     meaning = "the effect has a long tail"
     dials = (
         Dial("power", "Power p", "The kernel falls as this power of the lag. Aftershocks have about 1.", 0.5, 4),
@@ -84,6 +84,18 @@ class PowerLaw(Shape):
     def expansion(self, beta: Floats, span: float) -> Expansion:
         rates, weights = mixture(beta, self.power, span)
         return Expansion((rates + 1 / (self.taper or np.inf)).reshape(-1, *[1] * beta.ndim), weights)
+
+    def slopes(self, beta: Floats, span: float) -> dict[str, Slopes]:
+        """The grid of rates stays where it is, so β and p move the weights alone."""
+        from scipy.special import digamma
+
+        power, step = self.power, _step(self.power)
+        rates, weights = mixture(beta, power, span)
+        u = np.multiply.outer(rates, 1 / beta)
+        by_power = np.log(u) - digamma(power)
+        by_power[0] -= step / np.expm1(power * step)  # of the slower rates, which are folded into the first
+        slopes = {"beta": Slopes(None, weights * (u - power)), "power": Slopes(None, weights * power * by_power)}
+        return slopes | ({"taper": Slopes(np.full(u.shape, -1 / self.taper), None)} if self.taper else {})
 
     def latex(self, scaled_lag: str) -> str:
         taper = "" if self.taper is None else rf"\,e^{{-(t-s)/{self.taper:.3g}}}"

@@ -13,7 +13,7 @@ from ...values import Floats
 Ability = Literal[
     "sums",  # a link may have several terms, each with its own β
     "initial intensity",  # the whole past is told by one number for each link
-    "exact gradient",  # one backward pass gives the likelihood's derivative by β
+    "exact gradient",  # one backward pass gives the likelihood's derivatives, from the shape's `slopes`
     "clocks",  # it is a mixture of exponentials, whose waits can be inverted in closed form
     "closed forms",  # a small linear system is exact at all lags, as moments and the filter for counts need
 ]
@@ -39,6 +39,13 @@ class Expansion(NamedTuple):
     rates: Floats  # (Q, ...), to broadcast against β
     weights: Floats
     stages: int = 1
+
+
+class Slopes(NamedTuple):
+    """The derivatives of an `Expansion` by the log of one parameter. None where that moves nothing."""
+
+    rates: Floats | None
+    weights: Floats | None
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,10 @@ class Shape(ABC):
     @abstractmethod
     def landmark(self, beta: float) -> tuple[str, float]:
         """A lag that describes the kernel, and its name."""
+
+    def slopes(self, beta: Floats, span: float) -> dict[str, Slopes]:
+        """Those of `expansion`, by "beta" and by each dial that a fit moves. Only an "exact gradient" needs them."""
+        return {}
 
     @classmethod
     def example(cls) -> Self:

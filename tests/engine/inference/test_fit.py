@@ -37,6 +37,8 @@ FAMILIES = [
     {"decay": "pair", "components": 2},
     {"decay": [1.0, 3.0], "impact": "quadratic", "mark_law": "gamma"},
     {"kernel": "power-law", "impact": "exponential"},
+    {"kernel": "power-law", "taper": True},
+    {"kernel": "power-law", "decay": 2.0},
     {"baseline": 3, "zero": [[False, True], [False, False]]},
 ]
 
@@ -55,7 +57,7 @@ def test_likelihoods_match_naive_sums_and_gradients_match_differences(options, l
     result = fit(events, **options)
     assert result.converged
     assert result.log_likelihood == pytest.approx(naive.log_likelihood(result.model, events), rel=1e-6)
-    problem, point = Problem(events, Family(**options)), result.solution.point
+    problem, point = Problem(events, result.family), result.solution.point
     origin = problem.point(np.random.default_rng(0).uniform(-1, 2, point.log_beta.shape)).vector
     slope = gradient(problem, problem.solve(point.moved_to(origin), tolerance=1e-16))
     for step, expected in zip(1e-5 * np.eye(len(origin)), slope, strict=True):
