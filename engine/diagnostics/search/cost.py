@@ -8,6 +8,7 @@ from ...events import Events
 from ...inference.baselines import Cycle
 from ...inference.family import Family
 from ...inference.optimiser.count_search import why_not_on_counts
+from ...inference.optimiser.problem import FEW_LINKS_FROM
 from ...model.kernels import SHAPES, Exponential
 from ...recursion.bins import is_heavy
 from ...recursion.counts import MOST_COUNTS, MOST_WORK
@@ -56,7 +57,8 @@ def _solves(family: Family, size: int) -> float:
 def _solve_cost(family: Family, size: int, count: int) -> float:
     layers = family.components
     _, weights, stages = family.shapes(1.0)[-1].expansion(np.ones(1), 1e5)
-    followed = 8 if family.sparse and size >= 120 else size  # a large sparse fit follows only the chosen sources
+    # In a large sparse fit each target follows only its own sources, so an event is met by each target that it drives.
+    followed = 8 * _LINKS_WHEN_SPARSE if family.sparse and size >= FEW_LINKS_FROM else size
     cells = followed * layers * len(weights) * (1 + stages**2 / 3)
     features = layers * (min(size, _LINKS_WHEN_SPARSE) if family.sparse else size)
     features += 1 if family.form is None else _BASELINE_FEATURES
