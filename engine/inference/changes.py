@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..events import Events
 from ..events.dating import moment_in_words
 from ..events.observing import window_fields
+from ..model import Marks
 from ..plotting import Plot, plot
 from ..simulation.ensemble import Progress, part_of
 from ..values import Floats, brief, counted, expect, seal
@@ -108,9 +109,11 @@ class Changes(Cautioned):
         return wording.as_html(repr(self), self.to_frame())
 
 
-def _solve(events: Events, family: Family, tick: Callable[[], object] | None = None) -> tuple[Problem, Solution]:
+def _solve(
+    events: Events, family: Family, tick: Callable[[], object] | None = None, law: Marks | None = None
+) -> tuple[Problem, Solution]:
     """One Newton solve, for a family whose kernel is held."""
-    problem = Problem(events, family, tick)
+    problem = Problem(events, family, tick, law)
     return problem, problem.solve(problem.point(np.log(family.given_decays(problem.size))), None, 1e-3)
 
 
@@ -126,6 +129,7 @@ class _Scan:
         self.events = result.events if self.on_counts else result.events.scattered
         self.places = self.events.edges()[1:] if self.on_counts else self.events.times  # where a cut can stand
         problem = problem_for(self.events, self.family)
+        self.law = problem.impact and problem.impact.law  # it has no bearing on the times
         parameters = np.count_nonzero(problem.background.areas) + problem.free.sum() * self.family.terms
         self.price = (parameters + 1) * np.log(len(self.events)) / 2  # in log-likelihood
         self.fewest = max(FEWEST_EVENTS, 3 * int(parameters))
@@ -141,7 +145,7 @@ class _Scan:
                     CountsProblem(part, self.family, self.tick), near
                 )
                 return found.log_likelihood
-            problem, solution = _solve(part, self.family, self.tick)
+            problem, solution = _solve(part, self.family, self.tick, self.law)
         except (InputError, np.linalg.LinAlgError):
             return -np.inf
         return solution.gain + float(problem.constant_rate.sum())

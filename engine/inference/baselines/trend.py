@@ -1,15 +1,26 @@
 """A smooth trend over the window."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from ...events import Events
 from ...model import Baseline
-from ...values import whole
+from ...values import Floats, seal, whole
 from .form import Basis, Form
 
 _PIECES = 240
+
+
+@cache
+def _splines(terms: int) -> Floats:
+    """(1, terms, pieces), the same for every window."""
+    from scipy.interpolate import BSpline
+
+    degree = min(terms - 1, 3)
+    knots = np.pad(np.linspace(0, 1, terms - degree + 1), degree, mode="edge")
+    return seal(BSpline.design_matrix((np.arange(_PIECES) + 0.5) / _PIECES, knots, degree).toarray().T[None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +43,7 @@ class Trend(Form):
         return "straight trend" if self.terms == 2 else f"trend of {self.terms} terms"
 
     def basis(self, events: Events) -> Basis:
-        from scipy.interpolate import BSpline
-
-        degree = min(self.terms - 1, 3)
-        knots = np.pad(np.linspace(0, 1, self.terms - degree + 1), degree, mode="edge")
-        values = BSpline.design_matrix((np.arange(_PIECES) + 0.5) / _PIECES, knots, degree).toarray()
-        return Basis(Baseline(np.linspace(events.start, events.end, _PIECES + 1)), values.T[None])
+        return Basis(Baseline(np.linspace(events.start, events.end, _PIECES + 1)), _splines(self.terms))
 
     def nearby(self) -> list[Form]:
         ladder = np.array([2, 3, 5, 8, 13, 21, 34])

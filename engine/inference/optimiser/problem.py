@@ -29,7 +29,7 @@ from .signed import Clipper, evaluator, maximise_signed
 TIGHT = 1e-11
 MAX_DESIGN_BYTES = 8 * 2**30
 _THREADS_PAY_FROM = 5e6  # multiplications in one Hessian
-_FEW_LINKS_FROM = 120  # streams; below that, one pass for all targets is quicker than one for each
+FEW_LINKS_FROM = 120  # streams; below that, one pass for all targets is quicker than one for each
 
 
 @dataclass
@@ -52,10 +52,13 @@ def require_events(events: Events) -> None:
 class Problem:
     """One family on one data set. `tick` is called at each evaluation, and may raise to cancel.
 
-    `observed` are the events as they were given, and `events` the same with exact times on the open clock.
+    `observed` are the events as they were given, and `events` the same with exact times on the open clock. A `law` of
+    the marks that is known already need not be fitted again.
     """
 
-    def __init__(self, events: Events, family: Family, tick: Callable[[], object] | None = None) -> None:
+    def __init__(
+        self, events: Events, family: Family, tick: Callable[[], object] | None = None, law: Marks | None = None
+    ) -> None:
         require_events(events)
         self.observed, self.events = events, events.on_open_clock.scattered
         self.family, self.tick, self.size = family, tick, len(events.names)
@@ -72,7 +75,7 @@ class Problem:
         self.constant_rate = counts * (np.log(np.maximum(counts, 1) / self.events.exposure) - 1)
         self.first_shape = family.shapes(self.span)[0]
         self.dials = self.first_shape.ranges(dict(family.keywords), self.span)
-        few = self.size >= _FEW_LINKS_FROM and self.free.mean() < 0.1 and not family.has_decay_per_pair(self.size)
+        few = self.size >= FEW_LINKS_FROM and self.free.mean() < 0.1 and not family.has_decay_per_pair(self.size)
         self.links: Links
         if self.first_shape.own_decays() is not None:
             self.links = HatLinks(self.sample, self.size, self.span)
@@ -83,7 +86,8 @@ class Problem:
         self.impact = None
         if family.impact is not None:
             marks = self.events.with_history_inside().marks
-            self.impact = Impact(fit_law(self.events, family), family.impact, marks, self.sample.streams, family.fixed)
+            law = law or fit_law(self.events, family)
+            self.impact = Impact(law, family.impact, marks, self.sample.streams, family.fixed)
         self.constraints = Constraints(family, self.free, self.pieces, self.impact)
         self._work = _Workspace(np.zeros(self.bounds[-1]))
 
