@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.mimics import pacemaker
 from benchmarks.truths import TRUTHS, kind_of
 from engine import (
     Events,
@@ -23,9 +24,12 @@ from engine import (
     simulate,
     story,
 )
+from engine.diagnostics.model_selection import ModelSelection
+from engine.diagnostics.observation import Observation
 from engine.diagnostics.residuals import residual_checks
 from engine.diagnostics.search.attempts import FitCache
 from engine.diagnostics.search.criterion import confounding
+from engine.diagnostics.verdict import first_verdict
 
 
 def drawn(name, seed=1):
@@ -218,6 +222,14 @@ def test_sentences_tables_and_pictures_give_one_strength_for_a_link():
     assert sorted(tests.to_frame()["G"]) == sorted(link_network(tests).strength.ravel()) and tests.fit.outlasts_window
     mixed = simulate(Model([1, 1], [[0.8, 0], [0, -1.5]], 2, ["A", "B"]), 1000, 1)
     assert story(fit(mixed, inhibition=True))[-1].endswith("Only A excites itself. On balance B holds itself back.")
+
+
+def test_no_doubt_about_rho_is_raised_where_an_explanation_without_triggering_wins():
+    events = pacemaker(np.random.default_rng(1), 600)
+    best, delayed = fit(events, kernel="free", inhibition=True), fit(events, kernel="erlang")
+    found = ModelSelection(best, (), first_verdict(best), Observation(), (delayed,))
+    assert found.verdict.triggering == "no" and not found.verdict.unsound and delayed.rho > best.rho + 0.5
+    assert found.doubts == []
 
 
 def test_rivals_raise_a_doubt_only_as_far_as_rho_moves():
