@@ -15,6 +15,7 @@ MOST_ARROWS = 400
 MOST_CIRCLED = 30  # streams whose names fit inside their nodes
 _MOST_NAMED = 24
 _CODE = 3  # letters of a name that fit in a node
+_BELOW_THE_ARROWS = 0.52  # where the names of two streams stand, clear of the widest arrow between them
 _GAP = complex(np.nan, np.nan)
 
 
@@ -91,6 +92,9 @@ def _nodes(panel: Panel, names: Sequence[str], places: Any, fame: Floats, focus:
             if not crowded and (size <= MOST_CIRCLED or len(named) < _MOST_NAMED):
                 named.append(i)
         text = [plain(name) if i in named else "" for i, name in enumerate(short_names(names, 12))]
+        if size == 2:
+            panel.trace(places.real, places.imag - _BELOW_THE_ARROWS, mode="text", text=text, hoverinfo="skip")
+            text = ["", ""]
         marker = {"size": 19 if size < 3 else 14 if size <= MOST_CIRCLED else 6, "color": colours}
         nodes |= {
             "marker": marker,
