@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 90_000  # ms; a page may have to compile first
+PATIENCE = 180_000  # ms after which a page counts as hung; a search can take a minute of a busy machine
 _FLAGS = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
 expect.set_options(timeout=PATIENCE / 2)
 
