@@ -190,10 +190,15 @@ class _Walk:
         return self.watch and self.watch(SearchState((winner and winner.result) or self.best, tuple(trying)))
 
     def step(self) -> bool:
-        """Take the best step, if there is one. Steps that have lost before are tried again only when no other wins."""
-        number, attempts = len(self.path), self.fits.around(self.best, self.report, leaving=self._losers)
-        if self._winner(attempts) is None:
-            attempts = self.fits.around(self.best, self.report)
+        """Take the best step, if there is one.
+
+        Steps that have lost before are tried again only when no other wins, and the dear ones among them last of all.
+        """
+        number, dear_losers = len(self.path), (self._losers - set(LAST_RESORTS)) & self.fits.dear_steps(self.best)
+        for leaving in (self._losers, dear_losers, set[str]()):
+            attempts = self.fits.around(self.best, self.report, leaving)
+            if self._winner(attempts):
+                break
         winner = self._winner(attempts) if number < POLICY.most_steps else None
         for each in attempts:
             rho = each.result.rho if each.result else float("nan")

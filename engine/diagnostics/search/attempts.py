@@ -141,6 +141,10 @@ class FitCache:
             self._candidates[base.family] = sorted(candidates(base, self.threshold), key=lambda each: each.cost(base))
         return self._candidates[base.family]
 
+    def dear_steps(self, base: FitResult) -> set[str]:
+        """The names of the steps from a fit that take a noticeable time."""
+        return {each.step for each in self._steps_from(base) if each.cost(base) > POLICY.warm_from}
+
     def _cannot_recover(self, base: FitResult, step: Candidate) -> bool:
         """Whether a step has lost by more than the fit has changed since, in likelihood and in its terms' price."""
         if step.step not in self._last_tried:
