@@ -129,7 +129,7 @@ class _Scan:
         self.events = result.events if self.on_counts else result.events.scattered
         self.places = self.events.edges()[1:] if self.on_counts else self.events.times  # where a cut can stand
         problem = problem_for(self.events, self.family)
-        self.law = problem.impact and problem.impact.law  # it has no bearing on the times
+        self.law = problem.impact.law if problem.impact else None  # it has no bearing on the times
         parameters = np.count_nonzero(problem.background.areas) + problem.free.sum() * self.family.terms
         self.price = (parameters + 1) * np.log(len(self.events)) / 2  # in log-likelihood
         self.fewest = max(FEWEST_EVENTS, 3 * int(parameters))
