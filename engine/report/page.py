@@ -115,8 +115,8 @@ def _forecast(study: Study) -> Iterator[str]:
     yield forecasts.streams_html(outlook, most=_ROWS) if study.model.size > 1 else ""
     yield markup.paragraph(forecasts.basis_in_words(outlook))
     if not study.by_hand and study.events.trial_count == 1 and outlook.backtest_is_quick:
-        yield markup.facts(forecasts.backtest_facts(outlook.backtest))
-        yield _figure(backtest_figure(outlook.backtest, outlook.events, range(study.model.size)[outlook.streams][:2]))
+        picture = backtest_figure(outlook.backtest, outlook.events, range(study.model.size)[outlook.streams][:2])
+        yield markup.facts(forecasts.backtest_facts(outlook.backtest)) + _figure(picture)
 
 
 def _checks(study: Study) -> Iterator[str]:
