@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -46,7 +45,17 @@ from engine.values import counted
 from ..state.session import session
 from ..widgets import show
 from ..widgets.chart import chart, zoomed
-from ..widgets.controls import action, choose, download, one_trial, pick_stream, requested, some_streams, toolbar
+from ..widgets.controls import (
+    AS_BUTTONS,
+    action,
+    choose,
+    download,
+    one_trial,
+    pick_stream,
+    requested,
+    some_streams,
+    toolbar,
+)
 from ..widgets.header import section
 from ..widgets.waiting import work
 from .current import change
@@ -199,9 +208,7 @@ def kernel_view(now: Study) -> None:
             sources = [choose("From", "kernel source", {j: names[j] for j in sources}, width=200)]
         links = [(i, j) for i in range(model.size) for j in sources if drawn[i, j]]
         links = [links[k] for k in some_streams([names[i] for i, _ in links])]
-        axes = {False: "Linear", True: "Logarithmic"}
-        options: dict[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
-        log = choose("Axes", "kernel axes", axes, long_tail, **options)
+        log = choose("Axes", "kernel axes", {False: "Linear", True: "Logarithmic"}, long_tail, **AS_BUTTONS)
     free = work("Estimating the kernels", free_counterpart, result)
     if free is not result:
         with bar:

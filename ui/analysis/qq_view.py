@@ -26,7 +26,7 @@ from engine.values import Flags, counted, number
 from ..state.session import session
 from ..widgets import live, show
 from ..widgets.chart import chart, zoomed
-from ..widgets.controls import action, choose, pick_trial, toolbar
+from ..widgets.controls import AS_BUTTONS, action, choose, pick_trial, toolbar
 from ..widgets.waiting import work
 
 _MOST_ROWS, _MOST_COLUMNS = 50, 20
@@ -111,7 +111,7 @@ def qq_controls(events: Events, verdict: Verdict, subject: object) -> Look:
     """The scale, the streams and the trial, with what is selected. A selection lasts for its `subject`."""
     names, settings = events.names, session().settings
     options: dict[str, Any] = {"label_visibility": "collapsed"}
-    scale = choose("Scale", "qq scale view", SCALES, widget=st.segmented_control, required=True, **options)
+    scale = choose("Scale", "qq scale view", SCALES, **AS_BUTTONS)
     worst = tuple(sorted(verdicts.worst_first(verdict)[:MOST_OVERLAID]))
     overlaid = "All streams" if len(names) <= MOST_OVERLAID else f"The {MOST_OVERLAID} worst streams"
     titles: dict[int | None, str] = {None: overlaid} | {i: f"Only {name}" for i, name in enumerate(names)}

@@ -27,7 +27,7 @@ from engine.text.glossary import TERMS
 from engine.values import UNIT_SECONDS
 
 from ..widgets import show
-from ..widgets.controls import action, bound, menu, numbers, toolbar
+from ..widgets.controls import AS_BUTTONS, action, bound, menu, numbers, toolbar
 from ..widgets.waiting import work
 from .current import correct, reread
 
@@ -332,8 +332,7 @@ def reading_form(source: Source, opened: Opened) -> None:
     table, recipe, prices = opened.table, opened.recipe, opened.prices
     if table is not None:
         kinds = {False: "The rows are events", True: "The rows are prices or returns"}
-        options: dict[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
-        menu("What the rows are", "read prices", kinds, prices, _read_as, **options)
+        menu("What the rows are", "read prices", kinds, prices, _read_as, **AS_BUTTONS)
         (_price_form if prices else _event_form)(table, recipe, dict(source.choices))  # type: ignore[arg-type]
     with st.expander(
         "File format", expanded=recipe is None and not isinstance(opened.refusal, AmbiguityError), type="compact"

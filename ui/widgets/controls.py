@@ -19,6 +19,8 @@ from .waiting import work
 T = TypeVar("T")
 _UNSET = object()
 MOST_LISTED = 1000  # trials in a menu
+AS_BUTTONS: Mapping[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
+"""The options that make a `menu` a row of buttons, of which one is always down."""
 
 
 def _default(widget: Callable[..., Any], value: Any, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,8 +91,7 @@ def choose(label: str, key: str, titles: Mapping[T, str], default: T | None = No
 
 def view(key: str, titles: Iterable[str]) -> str:
     """Tabs that are remembered, and of which only the open one is computed."""
-    options: dict[str, Any] = {"widget": st.segmented_control, "required": True, "label_visibility": "collapsed"}
-    return choose("View", key, {title: title for title in titles}, **options)
+    return choose("View", key, {title: title for title in titles}, **AS_BUTTONS)
 
 
 def pick_stream(label: str, key: str, names: Sequence[str], default: int = 0) -> int:
