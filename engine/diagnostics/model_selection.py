@@ -83,8 +83,9 @@ class ModelSelection(Cautioned):
     def doubts(self) -> list[str]:
         """What the rivals would say instead, where that differs."""
         best, (low, high) = self.result, self.rho_range
-        rival_wins = any(each.gain > POLICY.decisive for each in self.verdict.alternatives)
-        if self.verdict.unsound or (self.verdict.triggering == "no" and (has_excitation(best) or rival_wins)):
+        if self.verdict.unsound or (
+            self.verdict.triggering == "no" and (has_excitation(best) or self.verdict.rival_wins)
+        ):
             return []  # no ρ is quoted then
         others = [each for each in self.rivals if (each.family.form is None) != (best.family.form is None)]
         other = max(others, key=lambda each: abs(each.rho - best.rho), default=best)

@@ -15,7 +15,6 @@ from ..recursion.open_time import exact_pair
 from ..recursion.sweep import base_area
 from ..values import UNIT_SECONDS, Flags, counted, expect
 from .network import clear_links
-from .search.policy import POLICY
 from .triggering import has_excitation
 from .verdict import Verdict, first_verdict
 
@@ -217,13 +216,12 @@ def _answer(result: FitResult, verdict: Verdict) -> list[str]:
         if result.model.inhibits and not result.has_caution("no_clear_excitation"):
             held_back = f"Events hold later ones back, so {_fewer(min(triggered_in_data(result), 0.0))}."
             return [sentence, held_back, *_details(result, False)]
-        rival_wins = bool(verdict.alternatives) and verdict.alternatives[0].gain > POLICY.decisive
         if (
             answer == "no"
             and verdict.passed
             and verdict.judged
             and result.family.form is None
-            and not rival_wins
+            and not verdict.rival_wins
             and not result.family.overdispersion
         ):
             return ["The events show no clear excitation: they come as a Poisson process would."]

@@ -93,6 +93,11 @@ class Verdict(Cautioned):
         return self.weighed.alternatives if self.weighed else ()
 
     @property
+    def rival_wins(self) -> bool:
+        """Whether one of `alternatives` is decisively better than the fit."""
+        return any(each.gain > POLICY.decisive for each in self.alternatives)
+
+    @property
     def unsound(self) -> str:
         """Why the fit's numbers should not be quoted, in a sentence; or nothing."""
         if self.result is not None and not self.result.converged:
@@ -152,7 +157,7 @@ class Verdict(Cautioned):
             return "There are too few events to judge the model."
         tried = sum(not each.skipped for each in self.attempts)
         passes = "The model passes"
-        if self.alternatives and self.alternatives[0].gain > POLICY.decisive:
+        if self.rival_wins:
             passes += ", as a description"
         if not tried:
             return f"{passes}: nothing departs from it."
