@@ -4,16 +4,12 @@ import numpy as np
 
 from ..diagnostics.gaps import QQ
 
-_ENDS = 0.3, 1.5  # expected residuals: about the shortest quarter, and the longest
+_ENDS = 0.1, 2.3  # expected residuals: about the shortest tenth, and the longest
+_LOW, _MIDDLE = 0, 1  # parts of the plot. With the side of the band, a part is the key to a sentence.
+_HARD_TO_SEE = "That is in the corner, which the logarithmic scale spreads out."
 _GAPS = {
-    (
-        0,
-        -1,
-    ): "At the short end the dots lie below the band: events follow one another more closely than the model allows.",
-    (
-        0,
-        1,
-    ): "At the short end the dots lie above the band: there are too few short gaps, as with a rest period.",
+    (0, -1): "At the short end the dots lie below the band: events come more closely than the model allows.",
+    (0, 1): "At the short end the dots lie above the band: there are too few short gaps, as with a rest period.",
     (1, -1): "In the middle the dots lie below the band: ordinary gaps are shorter than the model expects.",
     (1, 1): "In the middle the dots lie above the band: ordinary gaps are longer than the model expects.",
     (2, -1): "At the long end the dots lie below the band: the long silences that the model expects do not come.",
@@ -39,7 +35,7 @@ def scale_in_words(scale: str, counted: bool) -> str:
     return _SCALES[scale].format("a bin's surprise" if counted else "a gap on the model's own clock")
 
 
-def shape_in_words(qq: QQ, counted: bool) -> str:
+def shape_in_words(qq: QQ, counted: bool, scale: str = "log") -> str:
     """What the dots outside the band mean, for the one or two parts of the plot that have most of them."""
     sides = (qq.observed > qq.high).astype(int) - (qq.observed < qq.low)
     if not sides.any():
@@ -52,7 +48,18 @@ def shape_in_words(qq: QQ, counted: bool) -> str:
         side, rate = "above" if above else "below", "low" if above == counted else "high"
         return f"The dots lie {side} the band throughout: the model's rate is too {rate}."
     if np.count_nonzero(sides) < 3 and len(sides) > 30:
-        return f"Only {'one dot lies' if np.count_nonzero(sides) == 1 else 'two dots lie'} outside the band."
-    found = list({part: (part, side) for part, side in reversed(found)}.values())  # each part's commoner side
-    ends = [key for key in found if key[0] != 1] or found
-    return " ".join((_COUNTS if counted else _GAPS)[key] for key in sorted(ends[:2]))
+        said = [f"Only {'one dot lies' if np.count_nonzero(sides) == 1 else 'two dots lie'} outside the band."]
+    else:
+        found = sorted(_distinct(found)[:2])
+        said = [(_COUNTS if counted else _GAPS)[key] for key in found]
+    in_the_corner = scale == "exponential" and all(part == _LOW for part, _ in found)
+    return " ".join([*said, *[_HARD_TO_SEE] * in_the_corner])
+
+
+def _distinct(found: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The first side of each part. The middle comes last, and only if it does not just continue an end."""
+    side_of = dict(reversed(found))
+    ends = [(part, side) for part, side in found if part != _MIDDLE and side == side_of[part]]
+    if _MIDDLE in side_of and all(side != side_of[_MIDDLE] for _, side in ends):
+        return [*ends, (_MIDDLE, side_of[_MIDDLE])]
+    return ends

@@ -80,7 +80,7 @@ def frame_of(model: Model, events: Events, verdict: Verdict, look: Look, run: Ru
         series,
         key=lambda i: np.sum((series[i].qq.observed < series[i].qq.low) | (series[i].qq.observed > series[i].qq.high)),
     )
-    shape = shape_in_words(series[worst].qq, is_counted)
+    shape = shape_in_words(series[worst].qq, is_counted, look.scale)
     if shape.startswith("All dots"):
         order = any(verdict.streams[i].findings for i in look.streams) and not look.stretch
         shape += (

@@ -12,6 +12,7 @@ from scipy.integrate import quad
 
 from engine import Events, InputError, Marks, Model, check, compare, fit, log_likelihood, read_events, simulate
 from engine.analysis.own_model import matched, stretched, wrong_models
+from engine.diagnostics.gaps import exponential_qq
 from engine.diagnostics.per_event import per_event
 from engine.diagnostics.residuals import residual_checks
 from engine.model.kernels import SHAPES
@@ -135,6 +136,15 @@ def test_the_note_on_a_qq_plot_names_the_right_end():
         "too few short" in (said := shape_in_words(check(flat, regular).streams[0].qq, False)) and "do not come" in said
     )
     assert "too high" in shape_in_words(check(Model(2, 0, 1), simulate(flat, 1000, 1)).streams[0].qq, False)
+
+
+def test_the_note_names_no_end_whose_dots_are_in_the_band():
+    exact = -np.log1p(-(np.arange(2000) + 0.5) / 2000)
+    sagging = exponential_qq(np.interp(exact, [0, 0.5, 1.0, 1.8, 2.1, 20], [0, 0.5, 0.7, 1.4, 2.1, 20]))
+    assert 1.5 < sagging.expected[sagging.observed < sagging.low].max() < 2.1
+    assert shape_in_words(sagging, False).startswith("In the middle") and " end " not in shape_in_words(sagging, False)
+    resting = exponential_qq(np.maximum(exact, 0.02))
+    assert [shape_in_words(resting, False, scale).count("corner") for scale in ("exponential", "log")] == [1, 0]
 
 
 def shaped(name):
