@@ -41,8 +41,8 @@ def _axes(plots: list[QQ], scale: str, noun: str) -> tuple[dict[str, Any], dict[
         x = {"title": f"Share of the {noun}s, from the smallest", "range": [0, 1], "tickformat": ".0%"}
         y = {"title": "Observed minus expected quantile", "range": [-reach, reach], "scaleratio": 0.5 / reach}
         return x | square, y | square | {"scaleanchor": "x", "constraintoward": "top"}, (-reach, reach)
-    band, dots = (max(getattr(qq, part)[-1] for qq in plots) for part in ("high", "observed"))
-    top = 1.04 * min(max(dots, 1.1 * max(qq.expected[-1] for qq in plots)), _HEADROOM * band)
+    dots, limit = np.concatenate([qq.observed for qq in plots]), _HEADROOM * max(qq.high[-1] for qq in plots)
+    top = 1.04 * dots[dots <= limit].max(initial=1.1 * max(qq.expected[-1] for qq in plots))
     low, axis = 0.0, square | {"range": [0, top], "dtick": 1 if top < 8 else 2}
     if scale == "log":
         low, top = min(qq.expected[0] for qq in plots) / 10, 1.5 * top
@@ -77,6 +77,7 @@ def qq_figure(series: Mapping[int, Series], scale: str, counted: bool, remark: s
         for which, ink, label, size, symbol in groups:
             if which.any() or label == title != "":
                 tags = {"customdata": qq.observed[which], "meta": {"series": key}, "cliponaxis": False}
+                tags["legendrank"] = 1000 if symbol == "circle" else 1001  # the streams stay together
                 tags["hovertemplate"] = f"{noun.capitalize()} %{{customdata:.3~g}}<extra>{plain(name, 24)}</extra>"
                 panel.dots(x[which], y[which], ink, label, size, symbol, 0.9, **tags)
         if chosen:

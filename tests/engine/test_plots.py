@@ -94,3 +94,10 @@ def test_refusals():
     ):
         with pytest.raises(hx.InputError, match=said):
             call()
+
+
+def test_a_dot_beyond_the_axis_does_not_push_the_others_into_a_corner():
+    gaps = -np.log1p(-(np.arange(300) + 0.5) / 300)
+    events = hx.Events.from_streams([np.append(gaps, 100).cumsum()], gaps.sum() + 101)
+    figure = hx.check(hx.Model(1, 0, 1), events).plot("qq")
+    assert gaps.max() < figure.layout.yaxis.range[1] < 1.2 * gaps.max() and "Beyond the axis" in legend(figure)
