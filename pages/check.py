@@ -78,7 +78,7 @@ def follow(parts: Parts) -> dict[str, Any]:
 
 def qq_plot() -> None:
     subject = id(events), hash(model)
-    left, right = st.columns([11, 10], gap="medium")
+    left, right = st.columns([6, 5], gap="medium")
     with left, toolbar("check-view"):
         look = qq_view.qq_controls(events, verdict, subject)
     with right, st.container(key="messages-qq"):

@@ -59,6 +59,7 @@ def qq_figure(series: Mapping[int, Series], scale: str, counted: bool, remark: s
         sheet.cell("QQ plot", "", "", "no events here")
         return sheet.figure()
     x_axis, y_axis, (low, top) = _axes([each.qq for each in series.values()], scale, noun)
+    sheet.meta["square"] = True
     panel, flat = sheet.cell("QQ plot", x_axis, y_axis, remark), scale == "uniform"
     across = {key: -np.expm1(-each.qq.expected) if flat else each.qq.expected for key, each in series.items()}
     for key, (_, _, qq, _) in series.items():

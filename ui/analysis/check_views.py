@@ -213,5 +213,5 @@ def two_fits_view(now: Study, verdict: Verdict, controls: Any) -> None:
         chart("lead", lead_figure(both, 215), id(events))
         chart("both-kernels", kernels_figure(both, 190), id(both))
     with right:
-        chart("both-residuals", work("Testing both", both_qq_figure, both, stream), id(both))
+        chart("both-residuals", work("Testing both", both_qq_figure, both, stream), id(both), fills=True)
     st.html(verdicts.comparison_html(both))

@@ -73,6 +73,7 @@ export function fitted({ data, layout: given }, width, scale, family, fill = nul
     const rows = Math.ceil(cells / Math.max(1, Math.min(cells, Math.floor(width / least / scale))))
     const columns = Math.ceil(cells / rows)
     height = ofEach(rows, Math.max((TALLEST_CELL * width) / columns, usual))
+    if (layout.meta.square) height = Math.min(height, width / columns - margin.l - margin.r + margin.t + margin.b)
     const [across, down] = [margin.l + margin.r, margin.t + margin.b + 6]
     layout.grid = { ...layout.grid, rows, columns, xgap: across / (width / columns), ygap: down / height }
     height *= rows
