@@ -20,6 +20,7 @@ from .wire import Figure
 PIXELS = 900
 MOST_LANES = 6  # streams that can have a panel each
 CROWD = 12  # streams, past which one line stands for all of them
+_SPIKY = 50  # the peak over the median, at which the median stands some three pixels high
 _FOOT = 0.38  # where the ticks of a lane stand; lanes are counted downwards
 
 
@@ -231,7 +232,13 @@ def _compare(
         barcode(lanes, added[i], i, path.start, path.end, stream_colour(i), 0.88, width=1.8)
 
 
-def _intensity_axis(path: Trace, top: float | None, log: bool) -> tuple[dict[str, Any], float]:
+def is_spiky(path: Trace) -> bool:
+    """Whether a few peaks would press all the rest of the intensity flat on a linear axis."""
+    levels = path.levels.sum(axis=1)
+    return bool(levels.min() > 0 and levels.max() > _SPIKY * np.median(levels))
+
+
+def intensity_axis(path: Trace, top: float | None, log: bool) -> tuple[dict[str, Any], float]:
     """The axis, and its foot."""
     positive = path.levels[path.levels > 0]
     if not log or not positive.size:
@@ -264,7 +271,7 @@ def path_figure(
     model, events = path.model, path.events
     split = model.size if apart and model.size <= MOST_LANES else 1
     sheet = Sheet(height + int(lane_share(events)) - 40 + 60 * (split - 1))
-    axis, foot = _intensity_axis(path, top, log)
+    axis, foot = intensity_axis(path, top, log)
     rows: list[Row] = [] if model.marks is None else [(70.0, {})]
     rows += [(max(170.0 / split, 80.0), axis)] * split
     rows.append((lane_share(events), sheet.lanes(events.names, most=lanes_named(events))))

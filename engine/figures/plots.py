@@ -34,7 +34,7 @@ from .exact import closed_moments_figure
 from .fits import estimates_figure, kernel_figure
 from .forecasts import fans_figure
 from .kernels import kernels_figure
-from .paths import events_figure, path_figure, trace
+from .paths import events_figure, is_spiky, path_figure, trace
 from .qq import MOST_OVERLAID, Series, qq_figure
 from .regime_map import map_figure
 from .regimes import eigenvalue_figure
@@ -93,7 +93,8 @@ def fit(result: FitResult, kind: str, trial: int, start: Any, end: Any) -> Figur
     fitted = result.model
     if choice(kind, "kind", ("intensity", "estimates", "kernels", "links")) == "intensity":
         shown = _shown(result.events, trial, start, end)
-        return _between(path_figure(trace(fitted, *shown), counts=False, title="Fitted intensity λ"), *shown)
+        path = trace(fitted, *shown)
+        return _between(path_figure(path, counts=False, title="Fitted intensity λ", log=is_spiky(path)), *shown)
     if kind == "estimates":
         return estimates_figure(result, None, None)
     if kind == "links":

@@ -9,7 +9,7 @@ from ..diagnostics.gaps import QQ
 from ..text.palette import ALARM, INK, MUTED
 from ..values import Floats
 from .clock import Clock
-from .paths import PIXELS, Trace, barcode, intensities, lane_share, lanes_named, raster, stems
+from .paths import PIXELS, Trace, barcode, intensities, intensity_axis, is_spiky, lane_share, lanes_named, raster, stems
 from .sheet import Row, Sheet, plain
 from .wire import Figure
 
@@ -90,10 +90,10 @@ def qq_figure(series: Mapping[int, Series], scale: str, counted: bool, remark: s
 def events_behind_figure(path: Trace, lit: Mapping[int, Floats], height: int = 360) -> Figure:
     """The intensity over the events. Those in `lit`, by stream, stand out."""
     model, events = path.model, path.events
-    sheet = Sheet(height)
+    sheet, (axis, foot) = Sheet(height), intensity_axis(path, None, is_spiky(path))
     rows: list[Row] = [] if model.marks is None else [(60.0, {})]
     rows += [
-        (170.0, {"rangemode": "tozero"}),
+        (170.0, axis),
         (lane_share(events), sheet.lanes(events.names, most=lanes_named(events))),
     ]
     *marks, levels, lanes = sheet.stack(Clock.of(events), events.start, events.end, rows)
@@ -106,11 +106,11 @@ def events_behind_figure(path: Trace, lit: Mapping[int, Floats], height: int = 3
         pixel = (path.end - path.start) / PIXELS
         times = np.sort(times[np.unique((times - path.start) // pixel, return_index=True)[1]])
         style = {"opacity": 0.55 if len(times) < 100 else 0.25, "width": 1.2}
-        levels.segments(times, 0, times, path.levels.max(initial=0), INK, "Selected events", **style)
+        levels.segments(times, foot, times, path.levels.max(initial=0), INK, "Selected events", **style)
     intensities([levels] * model.size, path)
     remark = raster(lanes, events, path.start, path.end, opacity=0.3 if lit else 1.0)
     for stream, own in lit.items():
         barcode(lanes, np.sort(own), stream, path.start, path.end, INK, 0.88, width=1.8)
-    levels.heading("The model's intensity λ")
+    levels.heading("The model's intensity λ", "logarithmic" if foot else "")
     lanes.heading("Events", remark.partition(";")[0])
     return sheet.figure()

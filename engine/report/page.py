@@ -14,7 +14,7 @@ from ..figures.breakdowns import breakdown_figure
 from ..figures.checks import PLOTS, remedy_figure, residual_figure
 from ..figures.clock import Clock
 from ..figures.forecasts import backtest_figure, cascade_figure, outlook_figure
-from ..figures.paths import path_figure, trace
+from ..figures.paths import is_spiky, path_figure, trace
 from ..figures.structure import links_figure, structure_figure, usual_threshold
 from ..figures.triggering import triggering_figure
 from ..figures.wire import Figure, to_json
@@ -82,7 +82,8 @@ def _findings(study: Study) -> Iterator[str]:
         yield fits.alternatives_html(study.verdict.alternatives)
     first = study.events.trial(0)
     title = "Intensity λ, first trial" if study.events.trial_count > 1 else "Intensity λ"
-    yield _figure(path_figure(trace(study.model, first, first.start, first.end), 300, False, title))
+    path = trace(study.model, first, first.start, first.end)
+    yield _figure(path_figure(path, 300, False, title, log=is_spiky(path)))
 
 
 def _links(study: Study) -> Iterator[str]:

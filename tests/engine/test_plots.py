@@ -101,3 +101,9 @@ def test_a_dot_beyond_the_axis_does_not_push_the_others_into_a_corner():
     events = hx.Events.from_streams([np.append(gaps, 100).cumsum()], gaps.sum() + 101)
     figure = hx.check(hx.Model(1, 0, 1), events).plot("qq")
     assert gaps.max() < figure.layout.yaxis.range[1] < 1.2 * gaps.max() and "Beyond the axis" in legend(figure)
+
+
+@pytest.mark.parametrize(("model", "axis"), [(hx.Model(1, 0.5, 1), None), (hx.Model(0.05, 40, 50), "log")])
+def test_a_fitted_intensity_of_a_few_tall_spikes_gets_a_logarithmic_axis(model, axis):
+    figure = hx.fit(hx.simulate(model, 500, 1)).plot()
+    assert figure.layout.yaxis.type == axis and ("logarithmic" in words(figure)) == (axis == "log")

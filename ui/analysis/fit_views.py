@@ -25,7 +25,7 @@ from engine.diagnostics.search.policy import POLICY
 from engine.figures.clock import Clock
 from engine.figures.fits import estimates_figure, kernel_figure, profile_figure
 from engine.figures.marks import completeness_figure, entry_names, marks_figure, pairs_figure
-from engine.figures.paths import path_figure, trace
+from engine.figures.paths import is_spiky, path_figure, trace
 from engine.figures.triggering import triggering_figure
 from engine.inference.family import Family
 from engine.inference.fit import fit_family
@@ -70,7 +70,7 @@ def intensity_view(now: Study) -> None:
         events = one_trial(now.events)
         view = zoomed("fitted-intensity", id(events), Clock.of(events), events.start, events.end)
         path = work("Tracing the fit", trace, now.result.model, events, *view)
-    picture = path_figure(path, 340 if now.family.marked else 290, False, "Fitted intensity λ")
+    picture = path_figure(path, 340 if now.family.marked else 290, False, "Fitted intensity λ", log=is_spiky(path))
     chart("fitted-intensity", picture, id(events), follow_zoom=True, fills=True)
 
 
