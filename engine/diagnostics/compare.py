@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..events import Events
-from ..events.dating import moment_in_words
+from ..events.dating import rough_moment_in_words
 from ..inference import wording
 from ..inference.result import FitResult
 from ..model import Model
@@ -17,13 +17,12 @@ from ..recursion import counts
 from ..recursion.bins import Bins
 from ..recursion.open_time import exact_pair
 from ..recursion.sweep import at_own_events, base_rate, check_pair
-from ..values import UNIT_SECONDS, Floats, expect
+from ..values import Floats, expect
 from .residuals import StreamCheck, residual_checks
 from .timelines import EventLine
 
 _POINTS = 1200  # of the curve: about half evenly in time, and half at evenly many events
 _STRETCH = 0.1  # of the window: the length of the stretch that is named
-_DAYS_ALONE = 60 * 86400  # seconds: in a longer window, a date goes without its time of day
 _MOST_LISTED = 6  # streams up to which every link is in the table
 
 
@@ -64,9 +63,7 @@ class Comparison:
         events = self.events
         if events.trial_count > 1:
             return f"trial “{events.trial_names[min(int(time), events.trial_count - 1)]}”"
-        words = moment_in_words(float(f"{time:.5g}") if events.origin is None else time, events.origin, events.unit)
-        long = events.origin is not None and np.ptp(self.times) * UNIT_SECONDS[events.unit or "seconds"] > _DAYS_ALONE
-        return words[:10] if long else words
+        return rough_moment_in_words(time, events.origin, events.unit, events.end - events.start)
 
     @property
     def sentences(self) -> list[str]:
@@ -88,7 +85,7 @@ class Comparison:
         gains = sign * (self.lead[ends] - self.lead)
         k = int(gains.argmax())
         start, end = self._moment(self.times[k]), self._moment(self.times[ends[k]])
-        return [*said, f"It gains most, {gains[k]:,.1f}, from {start} to {end}."]
+        return [*said, f"Its best stretch is from {start} to {end}, where it gains {gains[k]:,.1f}."]
 
     def _estimates(self, which: int) -> dict[str, float]:
         model, result, names = self.models[which], self.results[which], self.events.names

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..events.dating import length_in_words, moment_in_words
+from ..events.dating import length_in_words, rough_moment_in_words
 from ..inference.dead_time import dead_time, dead_time_links
 from ..inference.result import FitResult
 from ..inference.wording import LINK_CAVEAT
@@ -13,12 +13,11 @@ from ..recursion.counts import predict
 from ..recursion.evaluate import rescaled_times
 from ..recursion.open_time import exact_pair
 from ..recursion.sweep import base_area
-from ..values import UNIT_SECONDS, Flags, counted, expect
+from ..values import Flags, counted, expect
 from .network import clear_links
 from .triggering import has_excitation
 from .verdict import Verdict, first_verdict
 
-_LONG_WINDOW = 100 * 86400  # seconds, beyond which a date needs no hour
 _ONE_WAY = 0.15  # by which the triggered share must pass ρ for that to need a word, unless it is twice ρ
 
 
@@ -182,9 +181,7 @@ def _baseline(result: FitResult) -> list[str]:
         return []
     levels = result.model.mu @ shape.factors / max(result.model.mu.sum(), 1e-300)
     if shape.pieces == 2 and not shape.repeat:
-        when = ("time " if events.origin is None else "") + moment_in_words(shape.edges[1], events.origin, events.unit)
-        if events.origin is not None and events.unit and UNIT_SECONDS[events.unit] * shape.span > _LONG_WINDOW:
-            when = when[:10]
+        when = rough_moment_in_words(shape.edges[1], events.origin, events.unit, shape.span)
         return [f"The baseline steps from {levels[0]:.2g} to {levels[1]:.2g} times its mean, at about {when}."]
     period = length_in_words(shape.span, events.unit).removeprefix("1 ")
     verb = f"repeats every {period}" if shape.repeat else "changes"

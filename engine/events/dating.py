@@ -9,6 +9,10 @@ import numpy as np
 from ..errors import InputError
 from ..values import UNIT_SECONDS, Floats, brief, frozen, holds_dates
 
+# What a rough moment drops is at most about a hundredth of its window.
+_DIGITS_OF_A_SPAN = 2  # after its first
+_DATES_ALONE, _WHOLE_MINUTES = 60 * 86400, 2 * 3600  # seconds
+
 
 def _is_text_date(value: Any) -> bool:
     first = value[0] if isinstance(value, list | tuple) and value else value
@@ -58,6 +62,18 @@ def moment_in_words(time: float, origin: np.datetime64 | None, unit: str | None)
     if origin is None or unit is None:
         return f"{time:.{6 if abs(time) < 1e6 else 13}g}"
     return str(dates_of(time, origin, unit))[:19].replace("T", " ").removesuffix(" 00:00:00")
+
+
+def rough_moment_in_words(time: float, origin: np.datetime64 | None, unit: str | None, span: float) -> str:
+    """An estimated moment, as in "at …", to no more digits than mean something in a window of this `span`."""
+    if origin is None or unit is None:
+        decimals = max(_DIGITS_OF_A_SPAN - int(np.floor(np.log10(span))), 0)
+        return f"time {round(float(time), decimals):.13g}"
+    words = str(dates_of(time, origin, unit))[:19].replace("T", " ")
+    seconds = span * UNIT_SECONDS[unit]
+    if seconds > _DATES_ALONE:
+        return words[: len("2000-01-01")]
+    return words[: len("2000-01-01 12:00")] if seconds > _WHOLE_MINUTES else words
 
 
 def duration_in_words(length: float, unit: str | None, digits: int = 3) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from ..cautions import Caution, Cautioned
 from ..errors import InputError
 from ..events import Events
-from ..events.dating import moment_in_words
+from ..events.dating import moment_in_words, rough_moment_in_words
 from ..events.observing import window_fields
 from ..model import Marks
 from ..plotting import Plot, plot
@@ -266,12 +266,13 @@ def _side_by_side(
     return Changes(times, fits, tuple(labels), moved, float(gain), p_value, result, said)
 
 
-def _periods(events: Events, cuts: Sequence[float]) -> tuple[list[Events], list[str]]:
+def _periods(events: Events, cuts: Sequence[float], searched: bool) -> tuple[list[Events], list[str]]:
+    """Cuts that were `searched` for are named roughly, unless two would then have one name."""
     parts = [events.window(start, end) for start, end in pairwise([events.start, *sorted(set(cuts)), events.end])]
-    at = [
-        ("time " if events.origin is None else "") + moment_in_words(each.start, events.origin, events.unit)
-        for each in parts[1:]
-    ]
+    starts, origin, unit = [each.start for each in parts[1:]], events.origin, events.unit
+    at = [rough_moment_in_words(each, origin, unit, events.end - events.start) for each in starts]
+    if not searched or len(set(at)) < len(at):
+        at = [("time " if origin is None else "") + moment_in_words(each, origin, unit) for each in starts]
     return parts, [f"until {at[0]}", *(f"from {a} to {b}" for a, b in pairwise(at)), f"from {at[-1]} on"]
 
 
@@ -334,12 +335,12 @@ def find_changes(result: FitResult, *, at: Any = None, groups: Any = None, progr
         cuts = np.ravel(events.time_of(at, "at"))
         if not 0 < len(cuts) <= MOST_CHANGES or not ((cuts > events.start) & (cuts < events.end)).all():
             raise InputError(f"at is {brief(at)}, but it must be from 1 to {MOST_CHANGES} times inside the window.")
-        return _side_by_side(result, *_periods(events, cuts.tolist()), False, progress)
+        return _side_by_side(result, *_periods(events, cuts.tolist(), False), False, progress)
     solves = count()
     found = _Scan(result, progress and (lambda: progress(-0.8 * np.expm1(-next(solves) / 100)))).cuts()
     while found:
         changes = _side_by_side(
-            result, *_periods(events, found), True, progress and (lambda share: progress(0.8 + share / 5))
+            result, *_periods(events, found, True), True, progress and (lambda share: progress(0.8 + share / 5))
         )
         if changes.gain > 0:
             return changes

@@ -1,6 +1,7 @@
 """Observed beside expected along each axis, what each event is told, and two models side by side."""
 
 import io
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -218,7 +219,7 @@ def test_a_comparison_says_where_the_better_fit_gains():
     calm = rng.uniform(0, 1000, 1000)
     events = Events.from_streams([np.concatenate([calm[(calm < 610) | (calm > 690)], bursts])], 1000)
     both = compare(fit(events, zero=True), fit(events))
-    start, end = map(float, both.sentences[-1].rstrip(".").split(" from ")[1].split(" to "))
+    start, end = map(float, re.search(r"from time (\d+) to time (\d+),", both.sentences[-1]).groups())
     assert both.sentences[0].startswith("“Exponential” is ahead of “Poisson”") and 580 < start < 640 and 680 < end < 740
     assert list(both.to_frame().columns) == ["Quantity", "Poisson", "Exponential"]
     with pytest.raises(InputError, match="different events"):

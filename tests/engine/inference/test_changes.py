@@ -1,5 +1,6 @@
 """Parameters that change: in a sliding window, at times that are found or named, and between groups of trials."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -94,3 +95,16 @@ def test_the_verdict_names_a_change_as_its_remedy():
     assert remedy.step.startswith("A change") and remedy.result.rho == pytest.approx(0.8, abs=0.05) and not remedy.size
     assert remedy.proposals[0].changes["score_from"] == pytest.approx(1500, abs=90)
     assert check(fit(replace(simulate(WILD, 1000, 1), unit="days"))).remedy is None
+
+
+@pytest.mark.parametrize(
+    ("unit", "words"),
+    [(None, r"time 1\d{3}"), ("days", r"2004-\d\d-\d\d"), ("minutes", r"2000-01-0\d \d\d:\d\d")],
+)
+def test_a_change_that_is_found_has_no_false_precision(unit, words):
+    events = replace(CHANGING.events, unit=unit, origin=unit and np.datetime64("2000-01-01"))
+    assert re.fullmatch(f"until {words}", find_changes(fit(events)).labels[0])
+
+
+def test_a_change_that_is_named_keeps_its_digits():
+    assert find_changes(CHANGING, at=1500.25).labels == ("until time 1500.25", "from time 1500.25 on")
