@@ -182,7 +182,7 @@ class Verdict(Cautioned):
             ]
             return " ".join(said)
         remedy = self.remedy
-        won = f"the BIC falls by {remedy.gain:,.0f}, " if remedy.gain > 0 else ""
+        won = f"the BIC falls by {remedy.gain:,.0f}, " if not remedy.proposals else ""
         left = "then pass" if not remedy.size else f"still depart by {remedy.size:.1%}"
         return (
             f"{remedy.cause} With “{remedy.step}” {won}ρ goes from {self.result.rho:.2f} to "
@@ -270,7 +270,7 @@ def _changing(result: FitResult, rival_gain: float, progress: Progress | None) -
     if changes.gain <= rival_gain + POLICY.decisive:
         return None
     last, cause = changes.fits[-1], " ".join(changes.sentences)
-    step = f"A change, and only the period {changes.labels[-1]}"
+    step = f"Use only the period {changes.labels[-1]}"
     proposal = Proposal("change", cause, step, {"score_from": float(changes.times[-1])}, sure=False)
     return Remedy(step, cause, changes.gain, last, tuple(residual_checks(last.model, last.events, last)), (proposal,))
 

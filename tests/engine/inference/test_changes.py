@@ -91,8 +91,10 @@ def test_a_sliding_window_follows_rho_and_its_band_holds_the_truth():
 
 
 def test_the_verdict_names_a_change_as_its_remedy():
-    remedy = check(CHANGING).remedy
-    assert remedy.step.startswith("A change") and remedy.result.rho == pytest.approx(0.8, abs=0.05) and not remedy.size
+    verdict = check(CHANGING)
+    remedy = verdict.remedy
+    assert remedy.step.startswith("Use only the period from time 1") and verdict.advice.count("BIC") == 1
+    assert remedy.result.rho == pytest.approx(0.8, abs=0.05) and not remedy.size
     assert remedy.proposals[0].changes["score_from"] == pytest.approx(1500, abs=90)
     assert check(fit(replace(simulate(WILD, 1000, 1), unit="days"))).remedy is None
 
