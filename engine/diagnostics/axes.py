@@ -8,7 +8,7 @@ import numpy as np
 
 from ..events import Events
 from ..events.closed import DAYS, into_week
-from ..events.dating import dates_of, duration_in_words, moment_in_words
+from ..events.dating import dates_of, duration_in_words, length_in_words, moment_in_words
 from ..values import UNIT_SECONDS, Floats, Ints, round_up
 from .timelines import Partition, Timeline
 
@@ -84,9 +84,10 @@ class Axis:
             )
         if self.name in ("lag", "trial time"):
             since = f"after the last {_event_of(events, self.source)}" if self.name == "lag" else "into a trial"
-            start, end = (duration_in_words(each, events.unit, 2 if self.name == "lag" else 3) for each in (low, high))
+            digits = 2 if self.name == "lag" else 3
             if self.name == "lag" and last + 1 == len(self.edges) - 1:
-                return f"More than {start} {since}"
+                return f"More than {length_in_words(low, events.unit, digits)} {since}"
+            start, end = duration_in_words(low, events.unit, digits), length_in_words(high, events.unit, digits)
             return f"Up to {end} {since}" if low == 0 else f"From {start} to {end} {since}"
         if self.name == "trial":
             names = events.trial_names

@@ -104,7 +104,7 @@ def line_up_figure(paths: Sequence[Events], revealed: int | None) -> Figure:
         "fixedrange": True,
         "nticks": 5,
     }
-    y_axis = {"fixedrange": True, "range": [-0.14 * top * ticks, top], "title": "Events a bar", "nticks": 4}
+    y_axis = {"fixedrange": True, "range": [-0.14 * top * ticks, top], "title": "Events in each bar", "nticks": 4}
     for k, (path, counts) in enumerate(zip(paths, bars, strict=True)):
         remark = "" if revealed is None else "the data" if k == revealed else "simulated"
         panel = sheet.cell(str(k + 1), x_axis, y_axis, remark, clock)

@@ -30,7 +30,8 @@ def over_time_figure(rolling: RollingFit | None, changes: Changes | None) -> Fig
     rows = [(min(lane_share(events), 70.0), lanes_axis), (130.0, from_zero), (110.0, from_zero)]
     lanes, radius, baseline = sheet.stack(Clock.of(events), events.start, events.end, rows)
     lanes.heading("Events", raster(lanes, events, events.start, events.end))
-    radius.heading("ρ", "with its 95% band")
+    periods = changes is not None and (len(changes.times) > 0 or not rolling)
+    radius.heading("ρ", "with its 95% band" + " · level lines: the fit to each period" * periods)
     baseline.heading("Baseline μ")
     streams = np.sort(np.argsort(-events.counts, kind="stable")[:_MOST_STREAMS])
     radius.line([events.start, events.end], [whole.rho] * 2, MUTED, "One fit to all", 1.4, "dot")
@@ -39,7 +40,7 @@ def over_time_figure(rolling: RollingFit | None, changes: Changes | None) -> Fig
         for i in streams:
             name = plain(events.names[i], 20) if len(streams) > 1 else ""
             _curve(baseline, rolling.times, rolling.mu[:, i], rolling.mu_error[:, i], stream_colour(i), name)
-    if changes and (len(changes.times) or not rolling):
+    if changes and periods:
         starts, ends = np.array([(each.events.start, each.events.end) for each in changes.fits]).T
         rho, errors = np.array([(each.rho, each.rho_error) for each in changes.fits]).T
         radius.segments(starts, rho, ends, rho, INK, "Each period", width=2.2)

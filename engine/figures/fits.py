@@ -84,7 +84,7 @@ def kernel_figure(
     x |= LOG | {"dtick": int(np.log10(end / lags[0]) // 7 + 1)} if log else {}
     silent = dead_time_links(model)
     for i, j in links:
-        title = f"{plain(model.names[j], 18)} → {plain(model.names[i], 18)}"
+        title = "Kernel" if model.size == 1 else f"{plain(model.names[j], 18)} → {plain(model.names[i], 18)}"
         if silent[i, j] and not log:
             panel = sheet.cell(title, x, {"title": "Added intensity"}, "a full silence, drawn at −μ")
             panel.line(lags, np.where(lags < knots[-1], -model.mu[i], 0.0), INK, "Free kernel", 1.6)

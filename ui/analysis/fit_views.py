@@ -205,7 +205,8 @@ def kernel_view(now: Study) -> None:
     long_tail = not model.shape.tail_rate(model.beta).any() and not model.inhibits
     with (bar := toolbar("kernel")):
         if drawn.sum() > _MOST_KERNELS:
-            sources = [choose("From", "kernel source", {j: names[j] for j in sources}, width=200)]
+            titles = {j: f"From {names[j]}" for j in sources}
+            sources = [choose("From", "kernel source", titles, width=200, label_visibility="collapsed")]
         links = [(i, j) for i in range(model.size) for j in sources if drawn[i, j]]
         links = [links[k] for k in some_streams([names[i] for i, _ in links])]
         log = choose("Axes", "kernel axes", {False: "Linear", True: "Logarithmic"}, long_tail, **AS_BUTTONS)
