@@ -57,9 +57,8 @@ def shape_in_words(qq: QQ, counted: bool, scale: str = "log") -> str:
 
 
 def _distinct(found: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The first side of each part. The middle comes last, and only if it does not just continue an end."""
+    """The first side of each end; and then the middle, where it does not just continue an end."""
     side_of = dict(reversed(found))
     ends = [(part, side) for part, side in found if part != _MIDDLE and side == side_of[part]]
-    if _MIDDLE in side_of and all(side != side_of[_MIDDLE] for _, side in ends):
-        return [*ends, (_MIDDLE, side_of[_MIDDLE])]
-    return ends
+    taken = {side for _, side in ends}
+    return ends + [(part, side) for part, side in found if part == _MIDDLE and side not in taken][:1]

@@ -144,6 +144,10 @@ def test_the_note_names_no_end_whose_dots_are_in_the_band():
     sagging = exponential_qq(np.interp(exact, [0, 0.5, 1.0, 1.8, 2.1, 20], [0, 0.5, 0.7, 1.4, 2.1, 20]))
     assert 1.5 < sagging.expected[sagging.observed < sagging.low].max() < 2.1
     assert shape_in_words(sagging, False).startswith("In the middle") and " end " not in shape_in_words(sagging, False)
+    crossing = shape_in_words(
+        exponential_qq(np.interp(exact, [0, 1.0, 1.5, 2.1, 20], [0.4, 0.95, 1.2, 2.1, 20])), False
+    )
+    assert "too few short" in crossing and "In the middle the dots lie below" in crossing and "long end" not in crossing
     resting = exponential_qq(np.maximum(exact, 0.02))
     assert [shape_in_words(resting, False, scale).count("corner") for scale in ("exponential", "log")] == [1, 0]
 
