@@ -40,6 +40,7 @@ def read_report(tab, tabs, folder):
     reader = tabs(offline=True)
     reader.page.goto(path.as_uri())
     expect(reader.page.locator(".js-plotly-plot")).to_have_count(reader.page.locator(".hx-figure").count())
+    assert not reader.page.locator(".legend .scrollbar:not([height='0'])").count()  # paper cannot scroll
     assert reader.requests == [path.as_uri()]
     return reader.page.inner_text("main")
 

@@ -1,6 +1,7 @@
 // From the JSON of figures/wire.py to what plotly draws: unpacked, in the theme's colours, and fitted to the width.
 
 const FONT = 13
+const LEGEND_KEY = 46 // pixels that plotly gives each entry besides its words
 const SHORTEST = 0.4 // of its usual height, to which a figure is squeezed by default
 const TALLEST_CELL = 1.15 // of its width
 
@@ -27,10 +28,13 @@ const letters = (text) => text.replace(/<[^>]*>/g, "").replace(/&#?\w+;/g, "x").
 /** Undoes `plain` of figures/sheet.py. */
 export const unescaped = (text) => text.replace(/&(lt|gt|amp|#37|#36);/g, (_, name) => ({ lt: "<", gt: ">", amp: "&", "#37": "%", "#36": "$" })[name])
 
-function legendLines(data, width, size) {
+const ruler = document.createElement("canvas").getContext("2d")
+
+function legendLines(data, width, font) {
+  ruler.font = font
   let [lines, left] = [0, 0]
   for (const trace of data.filter((each) => each.showlegend)) {
-    const needed = letters(trace.name) * size * 0.52 + 3.5 * size
+    const needed = ruler.measureText(unescaped(trace.name)).width + LEGEND_KEY
     if (needed > left) [lines, left] = [lines + 1, width]
     left -= needed
   }
@@ -65,7 +69,7 @@ export function fitted({ data, layout: given }, width, scale, family, fill = nul
   const layout = structuredClone(given)
   const { cells, cell_width: least } = layout.meta
   const margin = Object.fromEntries(Object.entries(layout.margin).map(([side, pixels]) => [side, pixels * scale]))
-  const legend = legendLines(data, width - margin.l - margin.r, FONT * scale) * (FONT + 8) * scale
+  const legend = legendLines(data, width - margin.l - margin.r, `${FONT * scale}px ${family}`) * (FONT + 8) * scale
   const usual = layout.height * Math.max(scale, 1)
   const ofEach = (rows, most) => (fill === null ? usual : Math.min(Math.max((fill - (legend && legend + 8)) / rows, shortest * usual), most))
   let height = ofEach(1, Infinity)
