@@ -133,8 +133,9 @@ def _checks(study: Study) -> Iterator[str]:
     yield verdicts.streams_html(verdict, most=_ROWS) if len(worst) > 2 else ""
     yield from (_figure(residual_figure(verdict.streams, [i], list(PLOTS), 220)) for i in worst[:4])
     if verdict.remedy and verdict.result:
-        yield _figure(remedy_figure(verdict.streams[worst[0]], verdict.remedy.streams[worst[0]], worst[0]))
-        yield verdicts.moved_html(verdict.result, verdict.remedy)
+        picture = remedy_figure(verdict.streams[worst[0]], verdict.remedy.streams[worst[0]], worst[0])
+        lead = markup.paragraph("", f"Before and after the remedy, “{verdict.remedy.step}”")
+        yield lead + _figure(picture) + verdicts.moved_html(verdict.result, verdict.remedy)
 
 
 def _file(title: str, name: str, content: str) -> str:

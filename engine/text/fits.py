@@ -94,7 +94,7 @@ def comparison_html(fits: Sequence[Tried], first: str) -> str:
     groups = comparison_table(fits).groupby("Explains", sort=False)
     parts = []
     for kind, table in sorted(groups, key=lambda group: group[0] != first):
-        parts += [markup.paragraph("", f"Fits to {kind}")] if len(groups) > 1 else []
+        parts += [markup.paragraph("", f"Fits to {kind}", "hx-table-title")] if len(groups) > 1 else []
         parts.append(frame_html(table.drop(columns=["Explains", *([] if len(table) > 1 else ["ΔBIC"])])))
     if len(groups) > 1:
         parts.append(markup.paragraph("Likelihoods compare only within one table.", style="hx-evidence"))

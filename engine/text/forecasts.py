@@ -134,7 +134,7 @@ def basis_in_words(outlook: Outlook) -> str:
     if study.by_hand:
         return f"{outlook.paths:,} paths from the model as it is set."
     sizes = (
-        f" Sizes follow the {marks.law} law that fits the marks best."
+        f" Sizes follow the {marks.law.replace('pareto', 'Pareto')} law that fits the marks best."
         if marks and outlook.basis is not study.result and not outlook.future.has_caution("observed_sizes")
         else ""
     )
