@@ -131,7 +131,7 @@ def _bars(panel: Panel, events: Events, start: float, end: float, counting: Pane
         panel.area(np.repeat(edges, 2), i + _FOOT - np.pad(np.repeat(heights, 2), 1), stream_colour(i))
         if counting:
             counting.line(edges, totals[:, i], stream_colour(i), plain(events.names[i]), 1.6, legend=False)
-    tallest = ", ".join(f"{each:,}" for each in counts.max(axis=0, initial=0)[:4])
+    tallest = " · ".join(f"{each:,}" for each in counts.max(axis=0, initial=0)[:4])
     if events.bin_edges is not None:
         return f"a bar for each bin, as tall as its rate; the most in one: {tallest}"
     return f"a bar for each {Clock.of(events).duration(width).removeprefix('1 ')}; the tallest: {tallest}"

@@ -72,7 +72,7 @@ class Changes(Cautioned):
     def sentences(self) -> list[str]:
         """The answer in plain words."""
         if len(self.fits) == 1:
-            return ["No change is found: one model serves the whole window."]
+            return ["No change is found: the model gains too little from a split at any time."]
         listed = "; ".join(f"{each.rho:.2f} {label}" for each, label in zip(self.fits, self.labels, strict=True))
         if np.isnan(self.p_value):
             lead = f"The model changes {_TIMES.get(len(self.times)) or counted(len(self.times), 'time')}"
