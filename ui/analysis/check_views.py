@@ -212,6 +212,6 @@ def two_fits_view(now: Study, verdict: Verdict, controls: Any) -> None:
     with left:
         chart("lead", lead_figure(both, 215), id(events))
         chart("both-kernels", kernels_figure(both, 190), id(both))
+        st.html(verdicts.comparison_html(both))
     with right:
         chart("both-residuals", work("Testing both", both_qq_figure, both, stream), id(both), fills=True)
-    st.html(verdicts.comparison_html(both))
