@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import kernel
+from ...jit.decay import kept_and_lost
 from ...values import Flags, Floats
 from .backdrop import Backdrop, Gaps
 from .rival import FEWEST, FITTED_GAPS, MOST_SEPARATE, Cells, Evidence, RivalFit, maximise
 
 _FITTED_BINS = 2000
+_FORGOTTEN = 40.0  # lifetimes, after which an entry is below rounding
 _LOG_SHAPES = (-3.0, 12.0)  # of the negative binomial law of a count, given the level
 
 
@@ -44,20 +46,23 @@ def _follow_gaps(lengths: Floats, end_in_event: Flags, rates: Floats, event: Flo
     state, faded = start.copy(), np.empty(size)
     for n in range(len(lengths)):
         for k in range(size):
-            lag = rates[k] * lengths[n]
-            faded[k] = state[k] * math.exp(lag) if lag > -40 else 0.0
+            lag = -rates[k] * lengths[n]
+            faded[k] = state[k] * kept_and_lost(lag)[0] * (lag < _FORGOTTEN)
+        for k in range(size):
             state[k] = 0.0 if end_in_event[n] else faded[k]
         for k in range(size if end_in_event[n] else 0):
             weight = faded[k]
-            for j in range(size):
-                state[j] += event[k, j] * weight
+            if weight:
+                for j in range(size):
+                    state[j] += event[k, j] * weight
         chance = 0.0
         for k in range(size):
             chance += state[k] * start[k]
         lost = not chance > 1e-30  # below rounding: start afresh
         total += math.log(1e-30 if lost else chance)
+        scale = 1 / chance
         for k in range(size):
-            state[k] = state[k] / chance if end_in_event[n] and not lost else start[k]
+            state[k] = state[k] * scale if end_in_event[n] and not lost else start[k]
     return total
 
 
