@@ -103,7 +103,7 @@ def counted(count: Any, noun: str) -> str:
 
 def require(ok: Any, array: NDArray[Any], name: str, rule: str) -> None:
     """Raise for the first entry of `array` where `ok` is false, naming that entry."""
-    if not np.all(ok):
+    if not np.asarray(ok).all():
         index = tuple(int(i) for i in np.argwhere(~np.asarray(ok))[0])
         entry = f"{name}[{', '.join(map(str, index))}]" if index else name
         raise InputError(f"{entry} is {array[index]:g}, but it must be {rule}.")
@@ -112,8 +112,9 @@ def require(ok: Any, array: NDArray[Any], name: str, rule: str) -> None:
 def non_negative(value: Any, name: str) -> Floats:
     """A read-only array of finite numbers, none below zero."""
     array = frozen(value, name)
-    require(np.isfinite(array) & (array >= 0), array, name, "a finite number, zero or more")
-    require(array <= HUGE, array, name, f"at most {HUGE:g}; use another unit of time")
+    if not ((array >= 0) & (array <= HUGE)).all():
+        require(np.isfinite(array) & (array >= 0), array, name, "a finite number, zero or more")
+        require(array <= HUGE, array, name, f"at most {HUGE:g}; use another unit of time")
     return array
 
 

@@ -353,4 +353,6 @@ def _baseline(baseline: Baseline, count: int) -> Baseline:
         raise InputError(f"baseline is {brief(baseline)}, but it must be a Baseline value.")
     if len(baseline.factors) not in (1, count):
         raise InputError(f"The baseline has factors for {len(baseline.factors)} streams, but the model has {count}.")
+    if len(baseline.factors) == count:
+        return baseline
     return replace(baseline, factors=np.full((count, baseline.pieces), baseline.factors))

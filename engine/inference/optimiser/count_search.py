@@ -5,6 +5,7 @@ A fit to scattered events is not enough for either. It takes noise for triggerin
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -67,12 +68,14 @@ class CountsProblem(Problem):
         super().__init__(few, family, tick)
         self.observed, self.scale = events, np.maximum(events.scored, 1) / np.maximum(few.scored, 1)
 
-    def model(self, solution: Solution, law: Marks | None = None) -> Model:
-        """The solution as a Model."""
-        model = super().model(solution, law)
-        alpha = model.alpha * self.scale[:, None] / self.scale
-        overdispersion = solution.overdispersion if isinstance(solution, DispersedSolution) else None
-        return replace(model, mu=model.mu * self.scale, alpha=alpha, overdispersion=overdispersion)
+    def model_arguments(self, solution: Solution, law: Marks | None) -> dict[str, Any]:
+        """Those of `model`, by name."""
+        of_few = super().model_arguments(solution, law)
+        return of_few | {
+            "mu": of_few["mu"] * self.scale,
+            "alpha": of_few["alpha"] * self.scale[:, None] / self.scale,
+            "overdispersion": solution.overdispersion if isinstance(solution, DispersedSolution) else None,
+        }
 
 
 def problem_for(events: Events, family: Family, tick: Callable[[], object] | None = None) -> Problem:

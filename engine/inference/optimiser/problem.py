@@ -319,6 +319,10 @@ class Problem:
 
     def model(self, solution: Solution, law: Marks | None = None) -> Model:
         """The solution as a Model; `law` replaces the fitted law of the marks."""
+        return Model(**self.model_arguments(solution, law))
+
+    def model_arguments(self, solution: Solution, law: Marks | None) -> dict[str, Any]:
+        """Those of `model`, by name."""
         point, alpha = solution.point, self.jumps(solution)
         is_given = not isinstance(self.family.decay, str)
         beta = self.family.given_decays(self.size) if is_given else np.exp(point.log_beta)
@@ -332,6 +336,5 @@ class Problem:
         mu, baseline = self.background.baseline(solution.theta[:, : self.pieces])
         if len(alpha) == 1:
             alpha, beta = alpha[0], beta[0]
-        return Model(
-            mu, alpha, beta, self.events.names, marks=marks, baseline=baseline, **self.shape_at(point).keywords()
-        )
+        kernels = {"alpha": alpha, "beta": beta, **self.shape_at(point).keywords()}
+        return {"mu": mu, "baseline": baseline, "marks": marks, "names": self.events.names, **kernels}
