@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -118,12 +119,7 @@ class Shape(ABC):
 
     def lag_of(self, beta: float, share: float, within: float = np.inf) -> float:
         """The lag by which a share of the children have come, among those that come within a limit."""
-        low, high = -40.0, float(np.log(min(beta * within, 1e30)))
-        wanted = share * self.mass(beta, np.exp(high) / beta)
-        for _ in range(45):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.mass(beta, np.exp(middle) / beta) < wanted else (low, middle)
-        return float(np.exp(high) / beta)
+        return _lag_of(self, float(beta), share, float(within))
 
     def laplace(self, beta: Any, exponent: float) -> Floats:
         """∫ height · e^(−exponent · lag), for an exponent above −`tail_rate`."""
@@ -167,3 +163,14 @@ class Shape(ABC):
     def cautions(self, given: Mapping[str, Any]) -> Iterable[Caution]:
         """What a reader must know about a fit that ends with this shape."""
         return ()
+
+
+@lru_cache(maxsize=256)
+def _lag_of(shape: Shape, beta: float, share: float, within: float) -> float:
+    """By bisection. A search asks for the same fit's lags beside each of its neighbours."""
+    low, high = -40.0, float(np.log(min(beta * within, 1e30)))
+    wanted = share * shape.mass(beta, np.exp(high) / beta)
+    for _ in range(45):
+        middle = (low + high) / 2
+        low, high = (middle, high) if shape.mass(beta, np.exp(middle) / beta) < wanted else (low, middle)
+    return float(np.exp(high) / beta)
