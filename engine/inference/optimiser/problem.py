@@ -24,11 +24,13 @@ from .constraints import Constraints, Ties, maximise_tied
 from .links import FewLinks, HatLinks, Links
 from .mark_fit import Impact, fit_law
 from .point import Point, Solution
+from .rough_start import solve_on_a_share
 from .signed import Clipper, evaluator, maximise_signed
 
 TIGHT = 1e-11
 MAX_DESIGN_BYTES = 8 * 2**30
 _THREADS_PAY_FROM = 5e6  # multiplications in one Hessian
+_THINNING_PAYS_FROM = 2e7  # the same for one target
 FEW_LINKS_FROM = 120  # streams; below that, one pass for all targets is quicker than one for each
 
 
@@ -201,6 +203,8 @@ class Problem:
         information, done = np.zeros((self.size, width, width)), np.ones(self.size, bool)
         z = np.maximum(self._start(area, start), 0.0)  # it may come from a fit with inhibition
         out = Optimum(z, self.constant_rate.copy(), information, done, self._work.inverse)
+        if start is None and (self.events.scored * np.count_nonzero(area, axis=1) ** 2).mean() > _THINNING_PAYS_FROM:
+            solve_on_a_share(problem, out, self.targets)
         work = self._work.design.size * width
         if work > _THREADS_PAY_FROM and len(self.targets) > 1 and cores() > 1:
             parts = np.array_split(self.targets, min(len(self.targets), 8 * cores()))

@@ -159,3 +159,14 @@ def test_crowded_events_are_left_to_the_recursion():
     knots, rng = np.array(KNOTS, float), np.random.default_rng(1)
     sparse, crowded = (sample_of(Events.from_streams([rng.uniform(0, end, 2000)], end)) for end in (2000, 20))
     assert pairs.are_few(sparse, knots) and not pairs.are_few(crowded, knots)
+
+
+def test_a_start_from_a_share_of_the_events_ends_on_the_same_peak(monkeypatch):
+    """The third stream is so rare that the share holds hardly any of it."""
+    model = Model([0.5, 0.3, 0.001], [[0.8, 0.0, 0.5], [0.6, 0.4, 0.0], [0.0, 0.0, 0.0]], 2.0)
+    events, knots = simulate(model, 4000, 1), np.linspace(0, 3, 6)
+    plain = fit(events, kernel="free", knots=knots, baseline=4)
+    monkeypatch.setattr("engine.inference.optimiser.problem._THINNING_PAYS_FROM", 0)
+    started = fit(events, kernel="free", knots=knots, baseline=4)
+    assert started.converged and started.log_likelihood == pytest.approx(plain.log_likelihood, abs=1e-6)
+    assert started.model.alpha[:, :2] == pytest.approx(plain.model.alpha[:, :2], abs=1e-4)
