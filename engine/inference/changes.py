@@ -267,12 +267,12 @@ def _side_by_side(
 
 
 def _periods(events: Events, cuts: Sequence[float], searched: bool) -> tuple[list[Events], list[str]]:
-    """Cuts that were `searched` for are named roughly, unless two would then have one name."""
+    """Cuts that were `searched` for are named roughly, apart from those that would then share a name."""
     parts = [events.window(start, end) for start, end in pairwise([events.start, *sorted(set(cuts)), events.end])]
     starts, origin, unit = [each.start for each in parts[1:]], events.origin, events.unit
-    at = [rough_moment_in_words(each, origin, unit, events.end - events.start) for each in starts]
-    if not searched or len(set(at)) < len(at):
-        at = [("time " if origin is None else "") + moment_in_words(each, origin, unit) for each in starts]
+    rough = [rough_moment_in_words(each, origin, unit, events.end - events.start) for each in starts]
+    exact = [("time " if origin is None else "") + moment_in_words(each, origin, unit) for each in starts]
+    at = [words if searched and rough.count(words) == 1 else exact[k] for k, words in enumerate(rough)]
     return parts, [f"until {at[0]}", *(f"from {a} to {b}" for a, b in pairwise(at)), f"from {at[-1]} on"]
 
 

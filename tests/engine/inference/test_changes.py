@@ -20,6 +20,7 @@ from engine import (
     rolling_fit,
     simulate,
 )
+from engine.inference.changes import _periods
 
 CALM, WILD = Model(0.5, 0.4, 2.0), Model(0.5, 1.6, 2.0)
 CHANGING = fit(with_a_change(CALM, WILD, 1500.0, 100))
@@ -110,3 +111,8 @@ def test_a_change_that_is_found_has_no_false_precision(unit, words):
 
 def test_a_change_that_is_named_keeps_its_digits():
     assert find_changes(CHANGING, at=1500.25).labels == ("until time 1500.25", "from time 1500.25 on")
+
+
+def test_two_close_changes_keep_their_digits_and_lend_none_to_a_third():
+    labels = _periods(CHANGING.events, [500.125, 500.375, 2000.25], True)[1]
+    assert labels[1:] == ["from time 500.125 to time 500.375", "from time 500.375 to time 2000", "from time 2000 on"]
